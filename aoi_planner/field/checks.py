@@ -6,7 +6,7 @@ import re
 from aoi_planner.errors import InputError
 from aoi_planner.field.geodesy import distance_m
 from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
-from aoi_planner.field.table import option, quoted
+from aoi_planner.field.wording import option, quoted
 
 # No place is farther than half the equator from any other.
 _MAX_LOCAL_M = 2e7

@@ -13,8 +13,8 @@ import aoi_planner
 from aoi_planner.errors import InputError
 from aoi_planner.field import read_field
 from aoi_planner.field.checks import check_field
-from aoi_planner.field.content import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from aoi_planner.field.table import MAX_COLUMNS, MAX_DEPTH, MAX_ROWS
+from aoi_planner.field.readers.decoding import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from aoi_planner.field.readers.table import MAX_COLUMNS, MAX_DEPTH, MAX_ROWS
 from support.fields import places, read, refusal, xlsx, zipped
 
 ENTITY = '<!DOCTYPE kml [<!ENTITY a "text">]><kml><name>&a;</name></kml>'

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.table import option, quoted
+from aoi_planner.field.wording import option, quoted
 
 MAX_FILE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 50_000_000

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from aoi_planner.field.notation import LENGTH_UNITS, POWER_UNITS, SIZE_UNITS, Units
+from aoi_planner.field.readers.notation import LENGTH_UNITS, POWER_UNITS, SIZE_UNITS, Units
 
 _LONGEST_HEADING = 200
 _LATITUDE = r"lat|latt?itud(?:e|es|ine)?|breite|breitengrad|широта|纬度|緯度"

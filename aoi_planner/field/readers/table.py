@@ -1,17 +1,16 @@
-"""The table that every file format is turned into, and the wording that the readers share."""
+"""The table that every file format is turned into, and the limits on its size."""
 
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
+from aoi_planner.field.wording import counted, listed, quoted
 
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1000
 MAX_DEPTH = 64
 # The columns into which a map format puts each point's own coordinates.
 GEOMETRY_COLUMNS = ("longitude", "latitude", "point elevation")
-_LONGEST_QUOTE = 60
 
 
 class StoredNumber(str):
@@ -97,26 +96,6 @@ def too_deep(source: str) -> InputError:
 def trimmed(cell: str) -> str:
     """Remove the spaces and invisible marks that exports and pasting leave around a value."""
     return cell if isinstance(cell, StoredNumber) else cell.strip().strip("\0\ufeff\u200b").strip()
-
-
-def quoted(text: str) -> str:
-    """Return a user's text as it goes in a message: on one line, and of a readable length."""
-    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
-
-
-def listed(items: Sequence[str], most: int = 8) -> str:
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(items[:most]) + rest
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def option(key: str, value: object) -> str:
-    """Return the option that sets a key of the `field` section, ready to paste into a shell."""
-    printable = "".join(mark if mark.isprintable() else " " for mark in str(value))
-    return f"--set field.{key}={shlex.quote(' '.join(printable.split()))}"
 
 
 def skipped_note(counts: Mapping[str, int]) -> list[str]:

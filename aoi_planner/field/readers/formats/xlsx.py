@@ -7,35 +7,28 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
-import openpyxl
-
 from aoi_planner.errors import InputError
-from aoi_planner.field.formats import grid
-from aoi_planner.field.formats.grid import Line
-from aoi_planner.field.formats.xml_tree import check_xml
-from aoi_planner.field.table import (
-    MAX_ROWS,
-    StoredNumber,
-    Table,
-    check_size,
-    counted,
-    listed,
-    option,
-    quoted,
-    trimmed,
-)
+from aoi_planner.field.readers.formats import header_row
+from aoi_planner.field.readers.formats.header_row import Line
+from aoi_planner.field.readers.formats.xml_parser import check_xml
+from aoi_planner.field.readers.table import MAX_ROWS, StoredNumber, Table, check_size, trimmed
+from aoi_planner.field.wording import counted, listed, option, quoted
 from aoi_planner.settings.schema import FieldSettings
 
 _LAST_EXCEL_ROW = 1_048_576
 
 
-def read_workbook(
+def read_xlsx(
     content: bytes, parts: Mapping[str, bytes], options: FieldSettings, source: str
 ) -> Table:
     """Return the sensors' table. `parts` are the workbook's XML members. Raises InputError."""
+    from openpyxl import load_workbook  # Slow to import.
+
+    load = partial(load_workbook, read_only=True, keep_links=False)
     for part in parts.values():
         check_xml(part, source)
     has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts.values())
@@ -44,8 +37,8 @@ def read_workbook(
             # These are about styles and extensions, which are not read.
             warnings.filterwarnings("ignore", module="openpyxl")
             with (
-                closing(_open(content, True)) as values,
-                closing(_open(content, False)) as formulas,
+                closing(load(io.BytesIO(content), data_only=True)) as values,
+                closing(load(io.BytesIO(content), data_only=False)) as formulas,
             ):
                 return _read(values, formulas if has_formulas else None, options, source)
     except InputError:
@@ -54,12 +47,6 @@ def read_workbook(
         raise InputError(
             f"{source}: is a damaged workbook ({quoted(str(error))}); save it again, or as CSV."
         ) from error
-
-
-def _open(content: bytes, as_values: bool) -> Any:
-    return openpyxl.load_workbook(
-        io.BytesIO(content), read_only=True, data_only=as_values, keep_links=False
-    )
 
 
 def _read(values: Any, formulas: Any, options: FieldSettings, source: str) -> Table:
@@ -76,10 +63,12 @@ def _read(values: Any, formulas: Any, options: FieldSettings, source: str) -> Ta
             )
     else:
         chosen = [name for name in names if values[name].sheet_state == "visible"]
-    tops = {name: lines(name, grid.SEARCHED_ROWS) for name in chosen}
-    headers = {name: found for name in chosen if (found := grid.find_header(tops[name], options))}
+    tops = {name: lines(name, header_row.SEARCHED_ROWS) for name in chosen}
+    headers = {
+        name: found for name in chosen if (found := header_row.find_header(tops[name], options))
+    }
     if not headers:
-        raise grid.no_header(max(tops.values(), key=len, default=[]), options, source)
+        raise header_row.no_header(max(tops.values(), key=len, default=[]), options, source)
     filled = [name for name in headers if len(tops[name]) > headers[name].first_row]
     if len(filled) > 1:
         raise InputError(
@@ -87,9 +76,9 @@ def _read(values: Any, formulas: Any, options: FieldSettings, source: str) -> Ta
             f"positions; choose one, as in {option('sheet', filled[0])}."
         )
     name = (filled or list(headers))[0]
-    rows = lines(name, MAX_ROWS + grid.SEARCHED_ROWS + 1)
+    rows = lines(name, MAX_ROWS + header_row.SEARCHED_ROWS + 1)
     check_size(len(rows) - headers[name].first_row, 0, source)
-    table = grid.to_table(rows, headers[name], source)
+    table = header_row.to_table(rows, headers[name], source)
     others = [quoted(other) for other in names if other != name and lines(other, 1)]
     if others and not wanted:
         note = f"read the sheet {quoted(name)} and skipped {counted(len(others), 'other')}"

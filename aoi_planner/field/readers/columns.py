@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import headings
-from aoi_planner.field.notation import is_coordinate
-from aoi_planner.field.table import GEOMETRY_COLUMNS, Table, listed, option, quoted
+from aoi_planner.field.readers import headings
+from aoi_planner.field.readers.notation import is_coordinate
+from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Table
+from aoi_planner.field.wording import listed, option, quoted
 from aoi_planner.settings.schema import FieldSettings
 
 DEGREE_ROLES = ("longitude", "latitude")

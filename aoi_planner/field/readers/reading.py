@@ -5,17 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.assembly import assemble
 from aoi_planner.field.checks import check_position
-from aoi_planner.field.content import FORMATS, Text, check_guessed_ids, decode, read_bytes, unpack
-from aoi_planner.field.formats.delimited import read_delimited
-from aoi_planner.field.formats.geojson import is_geojson, read_geojson
-from aoi_planner.field.formats.kml_gpx import read_kml_or_gpx
-from aoi_planner.field.formats.listing import read_listing
-from aoi_planner.field.formats.trees import parse_json, parse_yaml
-from aoi_planner.field.notation import NotationError, parse_degrees
+from aoi_planner.field.readers import decoding, formats
+from aoi_planner.field.readers.decoding import FORMATS
+from aoi_planner.field.readers.notation import NotationError, parse_degrees
+from aoi_planner.field.readers.sensor_rows import field_from_table
+from aoi_planner.field.readers.table import Table
 from aoi_planner.field.sensors import Field, GeoPoint
-from aoi_planner.field.table import Table, counted, option, quoted
+from aoi_planner.field.wording import counted, option, quoted
 from aoi_planner.settings.schema import FieldSettings, Settings
 
 _ZIP = b"PK\x03\x04"
@@ -32,20 +29,18 @@ def read_field(path: str | Path, settings: Settings | None = None) -> Field:
     """
     options = (settings or Settings()).field
     source = str(path)
-    content = read_bytes(path)
+    content = decoding.read_bytes(path)
     if content.startswith(_OLD_OFFICE):
         raise InputError(
             f"{source}: is an old (.xls) or password-protected workbook; save it as xlsx or CSV."
         )
     if not content.startswith(_ZIP):
-        text = decode(content, options.encoding, source)
+        text = decoding.decode(content, options.encoding, source)
         return _read_text(text, Path(path).suffix.lower(), options, source)
 
-    parts = unpack(content, (".xml", ".rels", ".kml"), source)
+    parts = decoding.unpack(content, (".xml", ".rels", ".kml"), source)
     if "[Content_Types].xml" in parts and any(name.startswith("xl/") for name in parts):
-        from aoi_planner.field.formats.workbook import read_workbook  # openpyxl is slow to import.
-
-        return assemble(read_workbook(content, parts, options, source), options, source)
+        return field_from_table(formats.read_xlsx(content, parts, options, source), options, source)
     return _read_kmz(parts, options, source)
 
 
@@ -75,7 +70,9 @@ def _read_kmz(parts: dict[str, bytes], options: FieldSettings, source: str) -> F
     if not names:
         raise InputError(f"{source}: is an archive with no workbook or KML; save it as {FORMATS}.")
     main = min(names, key=lambda name: (name.lower() != "doc.kml", name.count("/")))
-    field = _read_text(decode(parts[main], options.encoding, source), ".kml", options, source)
+    field = _read_text(
+        decoding.decode(parts[main], options.encoding, source), ".kml", options, source
+    )
     if len(names) == 1:
         return field
     return _noted(
@@ -83,12 +80,12 @@ def _read_kmz(parts: dict[str, bytes], options: FieldSettings, source: str) -> F
     )
 
 
-def _read_text(text: Text, suffix: str, options: FieldSettings, source: str) -> Field:
-    field = assemble(_parse(text.text, suffix, options, source), options, source)
+def _read_text(text: decoding.Text, suffix: str, options: FieldSettings, source: str) -> Field:
+    field = field_from_table(_parse(text.text, suffix, options, source), options, source)
     ids = [sensor.id for sensor in field.sensors if not sensor.id.isascii()]
     if not (text.is_guessed and ids):
         return field
-    check_guessed_ids(ids, source)
+    decoding.check_guessed_ids(ids, source)
     return _noted(
         field,
         f"is not UTF-8 and was read as Windows-1252; if the id {quoted(ids[0])} is wrong, name "
@@ -103,15 +100,15 @@ def _parse(text: str, suffix: str, options: FieldSettings, source: str) -> Table
     if not start:
         raise InputError(f"{source}: is empty; give at least one sensor.")
     if suffix in (".yaml", ".yml"):
-        return read_listing(parse_yaml(text, source), source)
+        return formats.read_sensor_list(formats.parse_yaml(text, source), source)
     if suffix in (".kml", ".gpx") or re.match(r"<(\?xml|!|kml|gpx|html)", start, re.I):
-        return read_kml_or_gpx(text, source)
+        return formats.read_kml_or_gpx(text, source)
     if suffix in (".json", ".geojson") or re.match(r'(\[\s*)?\{\s*"', start):
-        tree = parse_json(text, source)
-        if is_geojson(tree):
-            return read_geojson(tree, options.epsg is not None, source)
-        return read_listing(tree, source)
-    return read_delimited(text, options, source)
+        tree = formats.parse_json(text, source)
+        if formats.is_geojson(tree):
+            return formats.read_geojson(tree, options.epsg is not None, source)
+        return formats.read_sensor_list(tree, source)
+    return formats.read_delimited(text, options, source)
 
 
 def _noted(field: Field, note: str) -> Field:

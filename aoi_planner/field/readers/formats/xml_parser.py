@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.table import MAX_DEPTH, too_deep
+from aoi_planner.field.readers.table import MAX_DEPTH, too_deep
 
 # The attribute, impossible in a file, that holds the line on which an element starts.
 LINE = " line"

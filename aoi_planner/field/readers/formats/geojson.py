@@ -6,16 +6,15 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.table import (
+from aoi_planner.field.readers.table import (
     GEOMETRY_COLUMNS,
     Record,
     Table,
-    option,
     point_values,
-    quoted,
     skipped_note,
     tabulate,
 )
+from aoi_planner.field.wording import option, quoted
 
 _NOT_POINTS = {
     "linestring": "line",

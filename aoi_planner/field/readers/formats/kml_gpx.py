@@ -6,19 +6,18 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.content import FORMATS
-from aoi_planner.field.formats.xml_tree import LINE, parse_xml
-from aoi_planner.field.table import (
+from aoi_planner.field.readers.decoding import FORMATS
+from aoi_planner.field.readers.formats.xml_parser import LINE, parse_xml
+from aoi_planner.field.readers.table import (
     GEOMETRY_COLUMNS,
     Record,
     StoredNumber,
     Table,
-    counted,
     point_values,
-    quoted,
     skipped_note,
     tabulate,
 )
+from aoi_planner.field.wording import counted, quoted
 
 _NOT_POINTS = {
     "linestring": "line",

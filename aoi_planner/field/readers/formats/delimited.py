@@ -9,9 +9,10 @@ from dataclasses import replace
 from itertools import islice
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.formats import grid
-from aoi_planner.field.formats.grid import Header, Line
-from aoi_planner.field.table import MAX_ROWS, Table, check_size, quoted, trimmed
+from aoi_planner.field.readers.formats import header_row
+from aoi_planner.field.readers.formats.header_row import Header, Line
+from aoi_planner.field.readers.table import MAX_ROWS, Table, check_size, trimmed
+from aoi_planner.field.wording import quoted
 from aoi_planner.settings.schema import FieldSettings
 
 # Columns lined up with wide gaps may have single spaces inside their cells.
@@ -37,11 +38,11 @@ def read_delimited(text: str, options: FieldSettings, source: str) -> Table:
     if text.count("\n") > _MAX_LINES:
         raise InputError(f"{source}: has more than {_MAX_LINES} lines; keep only the sensors.")
     separator = _choose_separator(text[:_SAMPLE_CHARACTERS], options, source)
-    lines = list(islice(_split(text, separator, source), MAX_ROWS + grid.SEARCHED_ROWS + 1))
-    header = grid.find_header(lines, options)
+    lines = list(islice(_split(text, separator, source), MAX_ROWS + header_row.SEARCHED_ROWS + 1))
+    header = header_row.find_header(lines, options)
     check_size(len(lines) - (header.first_row if header else 0), 0, source)
     if header is None:
-        raise grid.no_header(lines, options, source)
+        raise header_row.no_header(lines, options, source)
 
     body = lines[header.first_row :]
     marks_ids = all(line[0].startswith("#") for line in body if header.has_position(line))
@@ -50,8 +51,11 @@ def read_delimited(text: str, options: FieldSettings, source: str) -> Table:
     body = [line for line in body if line.number not in numbers]
     for line in body:
         _check_shape(line, header, separator, f"{source}, row {line.number}")
-    table = grid.to_table([*lines[: header.first_row], *body], header, source)
-    notes = [*table.notes, *([grid.skipped_rows(comments, "marked with #")] if comments else [])]
+    table = header_row.to_table([*lines[: header.first_row], *body], header, source)
+    notes = [
+        *table.notes,
+        *([header_row.skipped_rows(comments, "marked with #")] if comments else []),
+    ]
     return replace(table, notes=notes, decimal_mark="," if separator == ";" else "")
 
 
@@ -59,8 +63,8 @@ def _choose_separator(sample: str, options: FieldSettings, source: str) -> str:
     def merit(separator: str) -> tuple[int, ...]:
         lines: list[Line] = []
         with suppress(InputError):  # Reported later, if this separator is the one.
-            lines.extend(islice(_split(sample, separator, source), grid.SEARCHED_ROWS + 20))
-        header = grid.find_header(lines, options)
+            lines.extend(islice(_split(sample, separator, source), header_row.SEARCHED_ROWS + 20))
+        header = header_row.find_header(lines, options)
         is_mark = separator not in _CELL_PATTERNS
         if header is None:
             widths = sorted(len(line.cells) for line in lines)

@@ -1,14 +1,15 @@
-"""Find the table in a grid of cells: below titles, above totals, among empty rows."""
+"""Find the table in a sheet or CSV: below titles, above totals, among empty rows."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import headings
-from aoi_planner.field.columns import candidates, no_position_columns, position_roles
-from aoi_planner.field.notation import LENGTH_UNITS, is_coordinate
-from aoi_planner.field.table import MAX_COLUMNS, Row, Table, check_size, counted, listed, quoted
+from aoi_planner.field.readers import headings
+from aoi_planner.field.readers.columns import candidates, no_position_columns, position_roles
+from aoi_planner.field.readers.notation import LENGTH_UNITS, is_coordinate
+from aoi_planner.field.readers.table import MAX_COLUMNS, Row, Table, check_size
+from aoi_planner.field.wording import counted, listed, quoted
 from aoi_planner.settings.schema import FieldSettings
 
 # The header must be among this many rows that are not empty.
@@ -69,7 +70,7 @@ def find_header(lines: Sequence[Line], options: FieldSettings) -> Header | None:
 
 
 def no_header(lines: Sequence[Line], options: FieldSettings, source: str) -> InputError:
-    """Return the error for a grid without a header, quoting its likeliest row."""
+    """Return the error for a file without a header, quoting its likeliest row."""
     if not lines:
         return InputError(f"{source}: is empty; give one row for each sensor, below a header.")
     widest = max(lines[:SEARCHED_ROWS], key=lambda line: line.filled)

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 
-from aoi_planner.field.table import StoredNumber
+from aoi_planner.field.readers.table import StoredNumber
 
 Units = Mapping[str, Callable[[float], float]]
 

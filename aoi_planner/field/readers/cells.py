@@ -5,16 +5,17 @@ from collections.abc import Callable
 from functools import cached_property
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import headings
-from aoi_planner.field.columns import Columns
-from aoi_planner.field.notation import (
+from aoi_planner.field.readers import headings
+from aoi_planner.field.readers.columns import Columns
+from aoi_planner.field.readers.notation import (
     NotationError,
     Units,
     decimal_marks,
     parse_degrees,
     parse_quantity,
 )
-from aoi_planner.field.table import Row, Table, quoted
+from aoi_planner.field.readers.table import Row, Table
+from aoi_planner.field.wording import quoted
 
 CellReader = Callable[[Row], float]
 

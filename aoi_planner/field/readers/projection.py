@@ -6,9 +6,9 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.notation import FOOT_M, LENGTH_UNITS, Units
+from aoi_planner.field.readers.notation import FOOT_M, LENGTH_UNITS, Units
 from aoi_planner.field.sensors import GeoPoint
-from aoi_planner.field.table import option
+from aoi_planner.field.wording import option
 
 _WGS84_EPSG = 4326
 # Surveys stretch a zone over a border, but not by a whole further zone.

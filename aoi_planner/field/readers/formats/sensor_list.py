@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from typing import Any
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import headings
-from aoi_planner.field.assembly import HOME_IDS
-from aoi_planner.field.table import Record, Table, check_size, counted, listed, quoted, tabulate
+from aoi_planner.field.readers import headings
+from aoi_planner.field.readers.sensor_rows import HOME_IDS
+from aoi_planner.field.readers.table import Record, Table, check_size, tabulate
+from aoi_planner.field.wording import counted, listed, quoted
 
 FORMAT_VERSION = 1
 _LIST_KEYS = ("sensors", "nodes", "stations", "sites", "points")
 _POSITION_KEYS = ("position", "location", "coordinates")
 
 
-def read_listing(tree: Any, source: str) -> Table:
+def read_sensor_list(tree: Any, source: str) -> Table:
     """Return one row for each entry, and for a `home` beside the list. Raises InputError."""
     notes = []
     entries, homes = tree, {}

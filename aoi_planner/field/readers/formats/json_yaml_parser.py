@@ -7,7 +7,8 @@ from typing import Any
 import yaml
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.table import MAX_DEPTH, StoredNumber, quoted, too_deep
+from aoi_planner.field.readers.table import MAX_DEPTH, StoredNumber, too_deep
+from aoi_planner.field.wording import quoted
 
 MAX_YAML_CHARACTERS = 5_000_000
 _YAML_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

@@ -1,22 +1,23 @@
-"""From a table to a checked field."""
+"""Turn a table's rows into the sensors and the home of a checked field."""
 
 import unicodedata
 from dataclasses import replace
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.cells import Cells
 from aoi_planner.field.checks import check_field, check_position, check_sensor
-from aoi_planner.field.columns import Columns, choose_columns
-from aoi_planner.field.positions import read_positions
+from aoi_planner.field.readers.cells import Cells
+from aoi_planner.field.readers.columns import Columns, choose_columns
+from aoi_planner.field.readers.positions import read_positions
+from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Row, Table
 from aoi_planner.field.sensors import Field, Sensor
-from aoi_planner.field.table import GEOMETRY_COLUMNS, Row, Table, counted, option, quoted
+from aoi_planner.field.wording import counted, option, quoted
 from aoi_planner.settings.schema import FieldSettings
 
 HOME_IDS = ("home", "depot")
 _NO_ELEVATION = ("", "na", "n/a", "#n/a", "null", "none", "-")
 
 
-def assemble(table: Table, options: FieldSettings, source: str) -> Field:
+def field_from_table(table: Table, options: FieldSettings, source: str) -> Field:
     """Return the table's field. Raises InputError, naming the row, for whatever is wrong."""
     if not table.rows:
         found = f" ({'; '.join(table.notes)})" if table.notes else ""

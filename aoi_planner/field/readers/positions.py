@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import headings
-from aoi_planner.field.cells import Cells
-from aoi_planner.field.columns import Columns
-from aoi_planner.field.notation import LENGTH_UNITS
-from aoi_planner.field.projection import Projection
+from aoi_planner.field.readers import headings
+from aoi_planner.field.readers.cells import Cells
+from aoi_planner.field.readers.columns import Columns
+from aoi_planner.field.readers.notation import LENGTH_UNITS
+from aoi_planner.field.readers.projection import Projection
+from aoi_planner.field.readers.table import Table
 from aoi_planner.field.sensors import GeoPoint, LocalPoint
-from aoi_planner.field.table import Table, option
+from aoi_planner.field.wording import option
 from aoi_planner.settings.schema import FieldSettings
 
 # UTM eastings start at 166 km, and national grids likewise keep their origins far away.
