@@ -1,7 +1,7 @@
 """How messages about a field quote, list and count things, and name the option that helps."""
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _LONGEST_QUOTE = 60
 
@@ -24,3 +24,9 @@ def option(key: str, value: object) -> str:
     """Return the option that sets a key of the `field` section, ready to paste into a shell."""
     printable = "".join(mark if mark.isprintable() else " " for mark in str(value))
     return f"--set field.{key}={shlex.quote(' '.join(printable.split()))}"
+
+
+def skipped_note(counts: Mapping[str, int]) -> list[str]:
+    """Return the note, if any is due, on the things in a map that are not points."""
+    kinds = [counted(count, noun) for noun, count in counts.items()]
+    return [f"skipped {listed(kinds)}; only points are sensors"] if kinds else []

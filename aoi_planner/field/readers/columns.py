@@ -12,7 +12,8 @@ from aoi_planner.settings.schema import FieldSettings
 
 DEGREE_ROLES = ("longitude", "latitude")
 METRE_ROLES = ("x", "y")
-NO_COLUMN = "none"
+_POSITION_ROLES = (*DEGREE_ROLES, *METRE_ROLES)
+_NO_COLUMN = "none"
 _SAMPLED_ROWS = 20
 
 
@@ -27,7 +28,6 @@ class Columns:
     elevation: int | None
     data_bytes: int | None
     tx_power_w: int | None
-    notes: tuple[str, ...]
 
 
 def candidates(header: Sequence[str], role: str, options: FieldSettings) -> list[int]:
@@ -61,10 +61,10 @@ def position_roles(header: Sequence[str], options: FieldSettings) -> tuple[str, 
 
 def no_position_columns(header: Sequence[str], options: FieldSettings, source: str) -> InputError:
     """Return the error for a table in whose `header` no pair of coordinates was found."""
-    for role in (*DEGREE_ROLES, *METRE_ROLES):
-        if _option(role, options) and not candidates(header, role, options):
+    roles = {role for role in _POSITION_ROLES if candidates(header, role, options)}
+    for role in _POSITION_ROLES:
+        if _option(role, options) and role not in roles:
             return _no_such_column(header, role, options, source)
-    roles = {role for role in (*DEGREE_ROLES, *METRE_ROLES) if candidates(header, role, options)}
     for pair in (DEGREE_ROLES, METRE_ROLES):
         if len(missing := set(pair) - roles) == 1:
             (role,) = missing
@@ -79,59 +79,54 @@ def no_position_columns(header: Sequence[str], options: FieldSettings, source: s
     )
 
 
-def choose_columns(table: Table, options: FieldSettings, source: str) -> Columns:
-    """Return the columns to read. Raises InputError if one is missing or two could be meant."""
-    east, north, in_degrees = _position_columns(table, options, source)
+def choose_columns(table: Table, options: FieldSettings, notes: list[str]) -> Columns:
+    """Return the columns, adding to `notes`. Raises InputError if one is missing or ambiguous."""
+    east, north, in_degrees = _position_columns(table, options)
     if east == north:
         raise InputError(
-            f"{source}: both coordinates would come from the column {quoted(table.header[east])}; "
-            "name a column for each."
+            f"{table.source}: both coordinates would come from the column "
+            f"{quoted(table.header[east])}; name a column for each."
         )
-    notes: list[str] = []
-    size = _only(table, "data_bytes", options, source)
-    power = _only(table, "tx_power_w", options, source)
+    size = _only(table, "data_bytes", options)
+    power = _only(table, "tx_power_w", options)
     for role, column in (("data_bytes", size), ("tx_power_w", power)):
         if column is None and (unused := _hinted(table, role)):
             notes.append(f"did not use {_names(unused)}; to replace radio.{role}, call it {role}")
-    elevation = _elevation_column(table, options, source, notes)
-    ids = _id_column(table, {east, north, size, power, elevation}, options, source, notes)
-    return Columns(east, north, in_degrees, ids, elevation, size, power, tuple(notes))
+    elevation = _elevation_column(table, options, notes)
+    ids = _id_column(table, {east, north, size, power, elevation}, options, notes)
+    return Columns(east, north, in_degrees, ids, elevation, size, power)
 
 
-def _position_columns(table: Table, options: FieldSettings, source: str) -> tuple[int, int, bool]:
-    named = [role for role in (*DEGREE_ROLES, *METRE_ROLES) if _option(role, options)]
+def _position_columns(table: Table, options: FieldSettings) -> tuple[int, int, bool]:
+    named = [role for role in _POSITION_ROLES if _option(role, options)]
     if set(named) & set(DEGREE_ROLES) and set(named) & set(METRE_ROLES):
         raise InputError(
-            f"{source}: field.{named[0]}_column and field.{named[-1]}_column are both set; name "
-            "latitude and longitude, or x and y."
+            f"{table.source}: field.{named[0]}_column and field.{named[-1]}_column are both set; "
+            "name latitude and longitude, or x and y."
         )
     if table.has_geometry and not named:
         return 0, 1, not (options.epsg or table.epsg)
     roles = position_roles(table.header, options)
     if roles is None:
-        raise no_position_columns(table.header, options, source)
-    east, north = (_only(table, role, options, source) for role in roles)
+        raise no_position_columns(table.header, options, table.source)
+    east, north = (_only(table, role, options) for role in roles)
     assert east is not None and north is not None
     return east, north, roles == DEGREE_ROLES
 
 
-def _only(table: Table, role: str, options: FieldSettings, source: str) -> int | None:
+def _only(table: Table, role: str, options: FieldSettings) -> int | None:
     found = candidates(table.header, role, options)
     if not found and _option(role, options):
-        raise _no_such_column(table.header, role, options, source)
+        raise _no_such_column(table.header, role, options, table.source)
     found = _distinct(table, found) or found[:1]
     if len(found) > 1:
-        raise _two_columns(table.header, found, role, source)
+        raise _two_columns(table.header, found, role, table.source)
     return found[0] if found else None
 
 
-def _elevation_column(
-    table: Table, options: FieldSettings, source: str, notes: list[str]
-) -> int | None:
-    if options.elevation_column.strip().lower() == NO_COLUMN:
-        return None
-    if _option("elevation", options):
-        return _only(table, "elevation", options, source)
+def _elevation_column(table: Table, options: FieldSettings, notes: list[str]) -> int | None:
+    if name := _option("elevation", options):
+        return None if name.lower() == _NO_COLUMN else _only(table, "elevation", options)
     found = _distinct(table, candidates(table.header, "elevation", options))
     if table.has_geometry and len(found) > 1:
         found = [column for column in found if column >= len(GEOMETRY_COLUMNS)]
@@ -147,12 +142,10 @@ def _elevation_column(
 
 
 def _id_column(
-    table: Table, taken: set[int | None], options: FieldSettings, source: str, notes: list[str]
+    table: Table, taken: set[int | None], options: FieldSettings, notes: list[str]
 ) -> int | None:
-    if options.id_column.strip().lower() == NO_COLUMN:
-        return None
-    if _option("id", options):
-        return _only(table, "id", options, source)
+    if name := _option("id", options):
+        return None if name.lower() == _NO_COLUMN else _only(table, "id", options)
     ranks = {column: headings.id_rank(name) for column, name in enumerate(table.header)}
     named = [column for column, rank in ranks.items() if rank is not None and column not in taken]
     if filled := [column for column in named if any(row[column] for row in table.rows)]:
@@ -160,7 +153,7 @@ def _id_column(
         found = _distinct(table, [column for column in filled if ranks[column] == best])
         unique = [column for column in found if _is_unique(table, column)]
         if len(unique) > 1:
-            raise _two_columns(table.header, unique, "id", source)
+            raise _two_columns(table.header, unique, "id", table.source)
         return (unique or found)[0]
     advice = f"to choose a column, add {option('id_column', 'NAME')}"
     is_text = not all(is_coordinate(row[0]) for row in table.rows)

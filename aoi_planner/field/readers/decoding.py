@@ -6,7 +6,6 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 from aoi_planner.errors import InputError
@@ -32,14 +31,6 @@ _NOT_WESTERN = re.compile(
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
-@dataclass(frozen=True)
-class Text:
-    """Text with Unix line ends. `is_guessed` if Windows-1252 was assumed for want of better."""
-
-    text: str
-    is_guessed: bool = False
-
-
 def read_bytes(path: str | Path) -> bytes:
     """Return the file's content. Raises InputError if it is unreadable or too large."""
     try:
@@ -58,8 +49,11 @@ def read_bytes(path: str | Path) -> bytes:
     return content
 
 
-def decode(content: bytes, encoding: str, source: str) -> Text:
-    """Decode by the byte-order mark, else `encoding`, else as UTF-8, as declared, or by a guess."""
+def decode(content: bytes, encoding: str, source: str) -> tuple[str, bool]:
+    """Return the text, with Unix line ends, and whether Windows-1252 had to be guessed.
+
+    It goes by the byte-order mark, else `encoding`, else UTF-8, else what the file declares.
+    """
     encoding = _marked_encoding(content) or encoding.strip()
     is_guessed = False
     if not encoding:
@@ -89,7 +83,7 @@ def decode(content: bytes, encoding: str, source: str) -> Text:
         raise InputError(f"{source}: is not a kind of file that can be read; save it as {FORMATS}.")
     # Old Windows tools end a file with Ctrl-Z; fixed-width exports pad with NUL.
     text = text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
-    return Text(re.sub(r"\r\r\n|\r\n?", "\n", text), is_guessed)
+    return re.sub(r"\r\r\n|\r\n?", "\n", text), is_guessed
 
 
 def check_guessed_ids(ids: Iterable[str], source: str) -> None:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from aoi_planner.field.readers.notation import LENGTH_UNITS, POWER_UNITS, SIZE_UNITS, Units
+from aoi_planner.field.readers.notation import POWER_UNITS, SIZE_UNITS, Units
 
 _LONGEST_HEADING = 200
 _LATITUDE = r"lat|latt?itud(?:e|es|ine)?|breite|breitengrad|широта|纬度|緯度"
@@ -59,7 +59,6 @@ _HINTS = {
     "data_bytes": {"data", "size", "bytes", "payload", "kb", "mb"},
     "tx_power_w": {"power", "tx", "txpower"},
 }
-_UNITS_OF_ROLE = {"data_bytes": SIZE_UNITS, "tx_power_w": POWER_UNITS}
 
 
 def words(heading: str) -> list[str]:
@@ -95,10 +94,6 @@ def id_rank(heading: str) -> int | None:
 def hints_at(heading: str, role_name: str) -> bool:
     """Say whether the heading might mean the role, as "height" might mean the elevation."""
     return not _HINTS[role_name].isdisjoint(words(heading))
-
-
-def units_of(role_name: str) -> Units:
-    return _UNITS_OF_ROLE.get(role_name, LENGTH_UNITS)
 
 
 def unit(heading: str, units: Units) -> str:

@@ -29,6 +29,7 @@ POWER_UNITS: Units = _scaled(w=1, watt=1, watts=1, mw=1e-3) | {
 }
 
 _LONGEST_NUMBER = 80
+_NOT_DEGREES = "but must be a number of degrees, such as 47.3977 or 47°23'51.7\""
 _LOOK_ALIKES = str.maketrans("−–‑º˚′’‘´`″”“", "---°°'''''\"\"\"")
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?", re.I)
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ '_.,])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?")
@@ -53,7 +54,7 @@ def parse_degrees(text: str, hemispheres: str) -> float:
     plain = re.sub(r"(m ?[\d.,]+ ?)s(?!outh|ec)", r'\1"', _normalised(text).lower())
     match = _WITH_HEMISPHERE.fullmatch(plain)
     if not match or (match[1] and match[3]):
-        raise _not_degrees()
+        raise NotationError(_NOT_DEGREES)
     angle, letter = match[2], (match[1] or match[3] or "")[:1]
     degrees = _angle(angle)
     if not letter:
@@ -143,7 +144,7 @@ def _angle(text: str) -> float:
         return float(text.replace(",", "."))
     match = _SEXAGESIMAL.fullmatch(text)
     if not match or text.endswith(("-", ":")):  # Accounts write a minus sign last.
-        raise _not_degrees()
+        raise NotationError(_NOT_DEGREES)
     parts = [float(part.replace(",", ".")) for part in match.groups()[1:] if part]
     if any(not part.is_integer() for part in parts[:-1]) or any(part >= 60 for part in parts[1:]):
         raise NotationError(
@@ -151,7 +152,3 @@ def _angle(text: str) -> float:
         )
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     return -degrees if match[1] == "-" else degrees
-
-
-def _not_degrees() -> NotationError:
-    return NotationError("but must be a number of degrees, such as 47.3977 or 47°23'51.7\"")

@@ -21,46 +21,42 @@ _GRID_AXIS_M = 1000
 Pair = tuple[float, float]
 
 
-def read_positions(
-    table: Table, columns: Columns, cells: Cells, options: FieldSettings, source: str
-) -> list[GeoPoint] | list[LocalPoint]:
+def read_positions(cells: Cells, options: FieldSettings) -> list[GeoPoint] | list[LocalPoint]:
     """Return each row's position, without elevation: in WGS 84, or in metres if it has no other."""
+    table, columns = cells.table, cells.columns
     epsg = options.epsg or table.epsg
-    projection = Projection(epsg, source) if epsg else None
+    projection = Projection(epsg, table.source) if epsg else None
     if columns.in_degrees and projection and not projection.in_degrees:
         raise InputError(
-            f"{source}: field.epsg is {epsg}, a projected system, but the positions are headed as "
-            "latitude and longitude; leave it out, or name field.x_column and field.y_column."
+            f"{table.source}: field.epsg is {epsg}, a projected system, but the positions are "
+            "headed as latitude and longitude; leave it out, or name field.x_column and "
+            "field.y_column."
         )
     in_degrees = projection.in_degrees if projection else columns.in_degrees
     if in_degrees:
-        east, north = (
-            cells.degrees(columns.east, "longitude"),
-            cells.degrees(columns.north, "latitude"),
-        )
+        east = cells.degrees(columns.east, "longitude")
+        north = cells.degrees(columns.north, "latitude")
     else:
-        units = projection.units if projection else None
-        east, north = (
-            cells.quantity(columns.east, "x", units),
-            cells.quantity(columns.north, "y", units),
-        )
+        units = projection.units if projection else LENGTH_UNITS
+        east = cells.quantity(columns.east, "x", units)
+        north = cells.quantity(columns.north, "y", units)
     pairs = [(east(row), north(row)) for row in table.rows]
     if in_degrees:
-        _check_degrees(pairs, table, columns, source)
+        _check_degrees(pairs, table, columns)
     if projection:
         return [
             # 0,0 means "no fix" in any system, and is refused as such by the checks.
-            projection.locate(*pair, f"{source}, {row.place}") if any(pair) else GeoPoint(0, 0)
+            projection.locate(*pair, table.where(row)) if any(pair) else GeoPoint(0, 0)
             for pair, row in zip(pairs, table.rows, strict=True)
         ]
     if in_degrees:
         return [GeoPoint(latitude_deg, longitude_deg) for longitude_deg, latitude_deg in pairs]
-    _check_metres(pairs, table, columns, options, source)
+    _check_metres(pairs, table, columns, options)
     return [LocalPoint(*pair) for pair in pairs]
 
 
-def _check_degrees(pairs: Sequence[Pair], table: Table, columns: Columns, source: str) -> None:
-    where = f"{source}, {table.rows[0].place}"
+def _check_degrees(pairs: Sequence[Pair], table: Table, columns: Columns) -> None:
+    where = table.where(table.rows[0])
     east, north = table.header[columns.east], table.header[columns.north]
     if not east or not north:
         east, north = str(columns.east + 1), str(columns.north + 1)
@@ -81,13 +77,11 @@ def _check_degrees(pairs: Sequence[Pair], table: Table, columns: Columns, source
 
 
 def _check_metres(
-    pairs: Sequence[Pair], table: Table, columns: Columns, options: FieldSettings, source: str
+    pairs: Sequence[Pair], table: Table, columns: Columns, options: FieldSettings
 ) -> None:
     first = next((index for index, pair in enumerate(pairs) if any(pair)), 0)
-    found = (
-        f"{source}, {table.rows[first].place}: x {pairs[first][0]:.10g} and "
-        f"y {pairs[first][1]:.10g}"
-    )
+    east, north = pairs[first]
+    found = f"{table.where(table.rows[first])}: x {east:.10g} and y {north:.10g}"
     placed = [pair for pair in pairs if any(pair)]
     heading = table.header[columns.east]
     # Even measured from a home row, a grid's north is up to 3° off true north.

@@ -33,10 +33,7 @@ class Projection:
                 f"{source}: EPSG code {epsg} is not a system of map coordinates that can be "
                 f"converted to WGS 84; give one as in {option('epsg', 32611)} (UTM zone 11 north)."
             ) from error
-
-    @property
-    def in_degrees(self) -> bool:
-        return bool(self._crs.is_geographic)
+        self.in_degrees = bool(self._crs.is_geographic)
 
     @property
     def units(self) -> Units:

@@ -35,12 +35,11 @@ def read_field(path: str | Path, settings: Settings | None = None) -> Field:
             f"{source}: is an old (.xls) or password-protected workbook; save it as xlsx or CSV."
         )
     if not content.startswith(_ZIP):
-        text = decoding.decode(content, options.encoding, source)
-        return _read_text(text, Path(path).suffix.lower(), options, source)
+        return _read_text(content, Path(path).suffix.lower(), options, source)
 
     parts = decoding.unpack(content, (".xml", ".rels", ".kml"), source)
     if "[Content_Types].xml" in parts and any(name.startswith("xl/") for name in parts):
-        return field_from_table(formats.read_xlsx(content, parts, options, source), options, source)
+        return field_from_table(formats.read_xlsx(content, parts, options, source), options)
     return _read_kmz(parts, options, source)
 
 
@@ -70,9 +69,7 @@ def _read_kmz(parts: dict[str, bytes], options: FieldSettings, source: str) -> F
     if not names:
         raise InputError(f"{source}: is an archive with no workbook or KML; save it as {FORMATS}.")
     main = min(names, key=lambda name: (name.lower() != "doc.kml", name.count("/")))
-    field = _read_text(
-        decoding.decode(parts[main], options.encoding, source), ".kml", options, source
-    )
+    field = _read_text(parts[main], ".kml", options, source)
     if len(names) == 1:
         return field
     return _noted(
@@ -80,10 +77,11 @@ def _read_kmz(parts: dict[str, bytes], options: FieldSettings, source: str) -> F
     )
 
 
-def _read_text(text: decoding.Text, suffix: str, options: FieldSettings, source: str) -> Field:
-    field = field_from_table(_parse(text.text, suffix, options, source), options, source)
+def _read_text(content: bytes, suffix: str, options: FieldSettings, source: str) -> Field:
+    text, is_guessed = decoding.decode(content, options.encoding, source)
+    field = field_from_table(_parse(text, suffix, options, source), options)
     ids = [sensor.id for sensor in field.sensors if not sensor.id.isascii()]
-    if not (text.is_guessed and ids):
+    if not (is_guessed and ids):
         return field
     decoding.check_guessed_ids(ids, source)
     return _noted(

@@ -7,6 +7,7 @@ from aoi_planner.errors import InputError
 from aoi_planner.field.checks import check_field, check_position, check_sensor
 from aoi_planner.field.readers.cells import Cells
 from aoi_planner.field.readers.columns import Columns, choose_columns
+from aoi_planner.field.readers.notation import LENGTH_UNITS, POWER_UNITS, SIZE_UNITS
 from aoi_planner.field.readers.positions import read_positions
 from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Row, Table
 from aoi_planner.field.sensors import Field, Sensor
@@ -17,51 +18,38 @@ HOME_IDS = ("home", "depot")
 _NO_ELEVATION = ("", "na", "n/a", "#n/a", "null", "none", "-")
 
 
-def field_from_table(table: Table, options: FieldSettings, source: str) -> Field:
+def field_from_table(table: Table, options: FieldSettings) -> Field:
     """Return the table's field. Raises InputError, naming the row, for whatever is wrong."""
+    source, notes = table.source, list(table.notes)
     if not table.rows:
         found = f" ({'; '.join(table.notes)})" if table.notes else ""
         raise InputError(f"{source}: holds no sensors{found}; give at least one.")
-    columns = choose_columns(table, options, source)
-    notes = [*table.notes, *columns.notes]
-    cells = Cells(table, columns, source)
-    positions = read_positions(table, columns, cells, options, source)
-    elevations_m = _elevations_m(table, columns, cells, notes)
-    sizes = _optional(table, columns.data_bytes, "data_bytes", cells)
-    powers_w = _optional(table, columns.tx_power_w, "tx_power_w", cells)
-    ids = _ids(table, columns, source, notes)
+    columns = choose_columns(table, options, notes)
+    cells = Cells(table, columns)
+    positions = read_positions(cells, options)
+    elevations_m = _elevations_m(cells, notes)
+    sizes = cells.optional(columns.data_bytes, "data_bytes", SIZE_UNITS)
+    powers_w = cells.optional(columns.tx_power_w, "tx_power_w", POWER_UNITS)
+    ids = _ids(table, columns, notes)
 
     sensors, home = [], None
     for index, row in enumerate(table.rows):
-        where = f"{source}, {row.place}"
         position = replace(positions[index], elevation_m=elevations_m[index])
         if ids[index] == HOME_IDS[0]:
-            check_position(position, where)
+            check_position(position, table.where(row))
             home = position
         else:
             sensors.append(Sensor(ids[index], position, sizes[index], powers_w[index]))
-            check_sensor(sensors[-1], where)
+            check_sensor(sensors[-1], table.where(row))
     field = Field(tuple(sensors), home, source, tuple(f"{source}: {note}." for note in notes))
     check_field(field)
     return field
 
 
-def _optional(table: Table, column: int | None, role: str, cells: Cells) -> list[float | None]:
-    if column is None:
-        return [None] * len(table.rows)
-    read = cells.quantity(column, role)
-    return [read(row) if row[column] else None for row in table.rows]
-
-
-def _elevations_m(
-    table: Table, columns: Columns, cells: Cells, notes: list[str]
-) -> list[float | None]:
-    column = columns.elevation
-    if column is None:
-        return [None] * len(table.rows)
-    read = cells.quantity(column, "elevation_m")
-    values = [None if row[column].lower() in _NO_ELEVATION else read(row) for row in table.rows]
-    if table.has_geometry and column < len(GEOMETRY_COLUMNS):
+def _elevations_m(cells: Cells, notes: list[str]) -> list[float | None]:
+    column = cells.columns.elevation
+    values = cells.optional(column, "elevation_m", LENGTH_UNITS, _NO_ELEVATION)
+    if cells.table.has_geometry and column in range(len(GEOMETRY_COLUMNS)):
         # Map programs write 0 where they know no altitude.
         values = [value or None for value in values]
     if 0 < (unknown := values.count(None)) < len(values):
@@ -69,13 +57,13 @@ def _elevations_m(
     return values
 
 
-def _ids(table: Table, columns: Columns, source: str, notes: list[str]) -> list[str]:
+def _ids(table: Table, columns: Columns, notes: list[str]) -> list[str]:
     """Return each row's id, with the data centre's spelt "home"."""
     names = [column for column, heading in enumerate(table.header) if heading.lower() == "name"]
     first_rows: dict[str, Row] = {}
     unnamed = 0
     for number, row in enumerate(table.rows, start=1):
-        where = f"{source}, {row.place}"
+        where = table.where(row)
         # Accents and spaces that look the same make the same id, whichever system saved them.
         name = unicodedata.normalize("NFC", row[columns.id].replace("\xa0", " "))
         if any(row[column].lower() in HOME_IDS for column in (columns.id, *names)):

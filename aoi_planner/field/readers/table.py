@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.wording import counted, listed, quoted
+from aoi_planner.field.wording import quoted
 
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1000
@@ -30,12 +30,13 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """One row for each sensor, and perhaps one for home.
+    """One row for each sensor, and perhaps one for home. `source` names the file in messages.
 
     With `has_geometry` the header starts with GEOMETRY_COLUMNS. `epsg` is what the file declares,
     and `decimal_mark` what its separator suggests.
     """
 
+    source: str
     header: Sequence[str]
     rows: Sequence[Row]
     notes: Sequence[str] = ()
@@ -43,15 +44,16 @@ class Table:
     epsg: int | None = None
     decimal_mark: str = ""
 
+    def where(self, row: Row) -> str:
+        return f"{self.source}, {row.place}"
+
 
 Record = tuple[str, Mapping[str, str]]
 
 
-def tabulate(
-    records: Iterable[Record], source: str, first_columns: Sequence[str] = ()
-) -> tuple[list[str], list[Row]]:
-    """Return the header and rows of records, each of which is a place and its values by name."""
-    header = list(first_columns)
+def tabulate(records: Iterable[Record], source: str, *, has_geometry: bool = False) -> Table:
+    """Return the table of records, each of which is a place and its values by name."""
+    header = list(GEOMETRY_COLUMNS if has_geometry else ())
     columns = {name.casefold(): column for column, name in enumerate(header)}
     rows = []
     for place, values in records:
@@ -64,7 +66,7 @@ def tabulate(
                 raise InputError(f"{source}, {place}: {quoted(name)} is given twice; keep one.")
         rows.append(Row(place, cells))
         check_size(len(rows), len(header), source)
-    return header, rows
+    return Table(source, header, rows, has_geometry=has_geometry)
 
 
 def point_values(
@@ -93,12 +95,10 @@ def too_deep(source: str) -> InputError:
     )
 
 
+def as_text(value: object) -> str:
+    return value if isinstance(value, str) else "" if value is None else str(value)
+
+
 def trimmed(cell: str) -> str:
     """Remove the spaces and invisible marks that exports and pasting leave around a value."""
     return cell if isinstance(cell, StoredNumber) else cell.strip().strip("\0\ufeff\u200b").strip()
-
-
-def skipped_note(counts: Mapping[str, int]) -> list[str]:
-    """Return the note, if any is due, on the things in a map that are not points."""
-    kinds = [counted(count, noun) for noun, count in counts.items()]
-    return [f"skipped {listed(kinds)}; only points are sensors"] if kinds else []

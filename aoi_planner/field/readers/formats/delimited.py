@@ -52,11 +52,9 @@ def read_delimited(text: str, options: FieldSettings, source: str) -> Table:
     for line in body:
         _check_shape(line, header, separator, f"{source}, row {line.number}")
     table = header_row.to_table([*lines[: header.first_row], *body], header, source)
-    notes = [
-        *table.notes,
-        *([header_row.skipped_rows(comments, "marked with #")] if comments else []),
-    ]
-    return replace(table, notes=notes, decimal_mark="," if separator == ";" else "")
+    notes = [header_row.skipped_rows(comments, "marked with #")] if comments else []
+    decimal_mark = "," if separator == ";" else ""
+    return replace(table, notes=[*table.notes, *notes], decimal_mark=decimal_mark)
 
 
 def _choose_separator(sample: str, options: FieldSettings, source: str) -> str:

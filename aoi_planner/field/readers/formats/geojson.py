@@ -3,18 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers.table import (
-    GEOMETRY_COLUMNS,
-    Record,
-    Table,
-    point_values,
-    skipped_note,
-    tabulate,
-)
-from aoi_planner.field.wording import option, quoted
+from aoi_planner.field.readers.table import Record, Table, as_text, point_values, tabulate
+from aoi_planner.field.wording import option, quoted, skipped_note
 
 _NOT_POINTS = {
     "linestring": "line",
@@ -34,9 +28,9 @@ def is_geojson(tree: Any) -> bool:
 def read_geojson(tree: Any, has_epsg: bool, source: str) -> Table:
     """Return the points, with a count of the other features. `has_epsg` overrides the file's."""
     skipped: Counter[str] = Counter()
-    header, rows = tabulate(_records(tree, skipped, source), source, GEOMETRY_COLUMNS)
+    table = tabulate(_records(tree, skipped, source), source, has_geometry=True)
     epsg = None if has_epsg else _declared_epsg(_members(tree).get("crs"), source)
-    return Table(header, rows, skipped_note(skipped), has_geometry=True, epsg=epsg)
+    return replace(table, notes=skipped_note(skipped), epsg=epsg)
 
 
 def _records(tree: Any, skipped: Counter[str], source: str) -> Iterator[Record]:
@@ -47,9 +41,10 @@ def _records(tree: Any, skipped: Counter[str], source: str) -> Iterator[Record]:
         geometry = members.get("geometry") if "geometry" in members else feature
         given = members.get("properties")
         properties = {
-            name: _text(value) for name, value in (given if isinstance(given, dict) else {}).items()
+            name: as_text(value)
+            for name, value in (given if isinstance(given, dict) else {}).items()
         }
-        properties.setdefault("feature id", _text(members.get("id")))
+        properties.setdefault("feature id", as_text(members.get("id")))
         points = list(_points(geometry, skipped, f"{source}, {place}"))
         for part, point in enumerate(points, start=1):
             yield place, point_values(point, properties, part if len(points) > 1 else None)
@@ -72,7 +67,7 @@ def _points(geometry: Any, skipped: Counter[str], where: str) -> Iterator[list[s
                     f"{where}: a point's coordinates are {quoted(str(point))}, but must be "
                     "[longitude, latitude]."
                 )
-            yield [_text(value) for value in point[:3]]
+            yield [as_text(value) for value in point[:3]]
     else:
         raise InputError(
             f"{where}: the geometry's type is {quoted(kind)}, which GeoJSON does not have; make "
@@ -84,7 +79,7 @@ def _declared_epsg(crs: Any, source: str) -> int | None:
     if not crs:
         return None
     details = _members(_members(crs).get("properties"))
-    name = crs if isinstance(crs, str) else _text(details.get("name") or details.get("code"))
+    name = crs if isinstance(crs, str) else as_text(details.get("name") or details.get("code"))
     if re.search(r"CRS:?84|\b4326$", name, re.I):
         return None
     if code := re.search(r"(?:^|EPSG.*\D)(\d{4,6})$", name[:200], re.I):
@@ -100,12 +95,8 @@ def _members(node: Any) -> Mapping[str, Any]:
 
 
 def _type(node: Any) -> str:
-    return _text(_members(node).get("type")).strip().lower()
+    return as_text(_members(node).get("type")).strip().lower()
 
 
 def _as_list(node: Any) -> list[Any]:
     return node if isinstance(node, list) else [] if node is None else [node]
-
-
-def _text(value: Any) -> str:
-    return value if isinstance(value, str) else "" if value is None else str(value)

@@ -104,7 +104,7 @@ def to_table(lines: Sequence[Line], header: Header, source: str) -> Table:
         else:
             rows.append(Row(f"row {line.number}", {c: v for c, v in enumerate(line.cells) if v}))
     notes = [skipped_rows(found, why) for why, found in skipped.items() if found]
-    return Table(names, rows, notes)
+    return Table(source, names, rows, notes)
 
 
 def skipped_rows(lines: Sequence[Line], why: str) -> str:

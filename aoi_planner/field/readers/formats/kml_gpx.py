@@ -3,21 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from aoi_planner.errors import InputError
 from aoi_planner.field.readers.decoding import FORMATS
 from aoi_planner.field.readers.formats.xml_parser import LINE, parse_xml
-from aoi_planner.field.readers.table import (
-    GEOMETRY_COLUMNS,
-    Record,
-    StoredNumber,
-    Table,
-    point_values,
-    skipped_note,
-    tabulate,
-)
-from aoi_planner.field.wording import counted, quoted
+from aoi_planner.field.readers.table import Record, StoredNumber, Table, point_values, tabulate
+from aoi_planner.field.wording import counted, quoted, skipped_note
 
 _NOT_POINTS = {
     "linestring": "line",
@@ -46,8 +39,8 @@ def read_kml_or_gpx(text: str, source: str) -> Table:
             f"{source}: is XML that starts with {quoted(root.tag)}, not KML or GPX; save it as "
             f"{FORMATS}."
         )
-    header, rows = tabulate(records, source, GEOMETRY_COLUMNS)
-    return Table(header, rows, [*skipped_note(skipped), *notes], has_geometry=True)
+    table = tabulate(records, source, has_geometry=True)
+    return replace(table, notes=[*skipped_note(skipped), *notes])
 
 
 def _waypoints(root: Element) -> Iterator[Record]:

@@ -1,17 +1,20 @@
 """Sensors listed in YAML or plain JSON: as a list of entries, or as entries under their ids."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from aoi_planner.errors import InputError
 from aoi_planner.field.readers import headings
 from aoi_planner.field.readers.sensor_rows import HOME_IDS
-from aoi_planner.field.readers.table import Record, Table, check_size, tabulate
+from aoi_planner.field.readers.table import Record, Table, as_text, check_size, tabulate
 from aoi_planner.field.wording import counted, listed, quoted
 
 FORMAT_VERSION = 1
 _LIST_KEYS = ("sensors", "nodes", "stations", "sites", "points")
 _POSITION_KEYS = ("position", "location", "coordinates")
+# One entry may say lat where another says latitude.
+_USUAL_NAMES = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "long": "longitude"}
 
 
 def read_sensor_list(tree: Any, source: str) -> Table:
@@ -35,17 +38,12 @@ def read_sensor_list(tree: Any, source: str) -> Table:
         )
     records = list(_records(entries, source))
     # Home's name goes under the key that the sensors use for theirs.
-    keys = {key: rank for _, values in records[:1] for key in values if (rank := _rank(key))}
-    id_key = min(keys, key=lambda key: keys[key], default="name")
+    keys = [key for _, values in records[:1] for key in values]
+    ranks = {key: rank for key in keys if (rank := headings.id_rank(key)) is not None}
+    id_key = min(ranks, key=lambda key: ranks[key], default="name")
     for name, entry in homes.items():
         records.append((name, _values(entry, f"{source}, {name}") | {id_key: name}))
-    header, rows = tabulate(records, source)
-    return Table(header, rows, notes)
-
-
-def _rank(key: str) -> int:
-    rank = headings.id_rank(key)
-    return 0 if rank is None else rank + 1
+    return replace(tabulate(records, source), notes=notes)
 
 
 def _check_version(version: object, source: str) -> None:
@@ -102,19 +100,13 @@ def _values(entry: Any, where: str) -> dict[str, str]:
         for name, item in value.items() if is_position else [(key, value)]:
             if item is None and name.isdigit():  # {x: 1,5} is x: 1 and a key 5.
                 raise InputError(f"{where}: a decimal comma splits off {name!r}; write a point.")
-            if _usual_name(name) in values:
+            usual_name = _USUAL_NAMES.get(name.lower(), name)
+            if usual_name in values:
                 raise InputError(f"{where}: {quoted(name)} is given twice; keep one.")
-            values[_usual_name(name)] = _text(item)
+            values[usual_name] = _text(item)
     return values
 
 
-def _usual_name(key: str) -> str:
-    """Let one entry say lat where another says latitude."""
-    usual = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "long": "longitude"}
-    return usual.get(key.lower(), key)
-
-
 def _text(value: Any) -> str:
-    if isinstance(value, list | dict):  # Never spelt out: aliases can make these vast.
-        return "[...]"
-    return value if isinstance(value, str) else "" if value is None else str(value)
+    # Never spelt out: aliases can make these vast.
+    return "[...]" if isinstance(value, list | dict) else as_text(value)
