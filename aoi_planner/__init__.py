@@ -14,15 +14,15 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 
 # Loaded on first use, so that a radio driver that imports only the messages needs none of it.
 _MODULES = {
-    "Field": "field.sensors",
-    "GeoPoint": "field.sensors",
+    "Field": "field",
+    "GeoPoint": "field",
     "InputError": "errors",
-    "LocalPoint": "field.sensors",
+    "LocalPoint": "field",
     "Plan": "planning",
-    "Sensor": "field.sensors",
+    "Sensor": "field",
     "Settings": "settings",
     "Stop": "planning",
-    "Vehicle": "model.vehicle",
+    "Vehicle": "autopilots",
     "load_settings": "settings",
     "plan_field": "planning",
     "read_field": "field",

@@ -20,11 +20,11 @@ from flight_runs import (
     wind,
 )
 
-from aoi_planner.autopilot.logbook import read_flights
-from aoi_planner.autopilot.telemetry import Fix
 from aoi_planner.field.geodesy import distance_m
 from aoi_planner.field.sensors import GeoPoint
+from aoi_planner.mavlink.telemetry import Fix
 from aoi_planner.model.hover import HOVER_RADIUS_M, HOVER_SPEED_MPS
+from aoi_planner.review.logged_flights import read_flights
 
 DWELLS_S = (0, 0.134, 1, 2.5, 10)
 RATE_BPS = 8000

@@ -6,8 +6,8 @@ import tracemalloc
 import numpy as np
 from flight_runs import disc, print_header, print_row
 
-from aoi_planner.model.times import flight_times
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.autopilots.vehicle import Vehicle
+from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.settings.schema import FlightSettings
 
 SENSORS = 2000
@@ -22,10 +22,10 @@ def main() -> None:
         flight = FlightSettings(motion=motion, delivery="overhead", wind_speed_mps=5)
         vehicle = Vehicle("px4" if name == "px4" else "ardupilot")
         began_s = time.process_time()
-        flight_times(points_m, np.ones(SENSORS), flight, vehicle)
+        FlightModel(flight, vehicle).eta(points_m, np.ones(SENSORS))
         spent_s = time.process_time() - began_s
         tracemalloc.start()
-        flight_times(points_m, np.ones(SENSORS), flight, vehicle)
+        FlightModel(flight, vehicle).eta(points_m, np.ones(SENSORS))
         print_row(name, f"{spent_s:.2f} s", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
         tracemalloc.stop()
 

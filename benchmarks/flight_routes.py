@@ -8,9 +8,9 @@ from flight_accuracy import FIELDS, SENSORS
 from flight_runs import AUTOPILOTS, disc, print_header, print_row
 from numpy.typing import NDArray
 
+from aoi_planner.autopilots.vehicle import Vehicle
 from aoi_planner.model.radio import dwell_s
-from aoi_planner.model.times import flight_times
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.settings.schema import FlightSettings, RadioSettings
 from aoi_planner.solvers import solve
 
@@ -43,7 +43,7 @@ def gains_over_rivals(
     points_m = np.column_stack([level_m, np.full(len(level_m), flight.altitude_m)])
     each_s = dwell_s(radio, flight.altitude_m, radio.data_bytes, radio.tx_power_w)
     dwells_s = np.full(len(sensors_m), each_s)
-    eta = flight_times(points_m, dwells_s, flight, Vehicle(options.autopilot)).eta
+    eta = FlightModel(flight, Vehicle(options.autopilot)).eta(points_m, dwells_s)
 
     def age_s(order: list[int]) -> float:
         ages_s = np.cumsum(eta[order, [*order[1:], 0]][::-1])

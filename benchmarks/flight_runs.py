@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 ROOT = Path(__file__).resolve().parent.parent
 sys.path[:0] = [str(ROOT), str(ROOT / "test")]
 
-from aoi_planner.autopilot.link import open_link  # noqa: E402
-from aoi_planner.autopilot.wire import Codec, mavlink  # noqa: E402
+from aoi_planner.mavlink.link import open_link  # noqa: E402
+from aoi_planner.mavlink.wire import Codec, mavlink  # noqa: E402
 from support.sitl import RunningVehicle, running_vehicle, why_unavailable  # noqa: E402
 
 AUTOPILOTS = ("ardupilot", "px4")

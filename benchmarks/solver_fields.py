@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from aoi_planner.autopilots.vehicle import Vehicle
 from aoi_planner.model.radio import dwell_s
-from aoi_planner.model.times import flight_times
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.settings.loading import load_settings
 
 Floats = NDArray[np.float64]
@@ -67,7 +67,7 @@ def paper_field(size: int, seed: int) -> Floats:
     radio, flight = settings.radio, settings.flight
     dwell = dwell_s(radio, flight.altitude_m, radio.data_bytes, radio.tx_power_w)
     points_m = _disc(np.random.default_rng([seed, size]), size)
-    return flight_times(_with_home(points_m), np.full(size, dwell), flight, Vehicle()).eta
+    return FlightModel(flight, Vehicle()).eta(_with_home(points_m), np.full(size, dwell))
 
 
 def real_field(size: int, seed: int, layout: str = "disc") -> Floats:
@@ -84,7 +84,7 @@ def real_field(size: int, seed: int, layout: str = "disc") -> Floats:
     points_m[: size // 10] = points_m[size - size // 10 :]
     wind = {"flight.speed_mps": 10, "flight.wind_speed_mps": 6, "flight.wind_from_deg": 250}
     flight = load_settings(overrides=wind).flight
-    return flight_times(_with_home(points_m), random.uniform(1, 20, size), flight, Vehicle()).eta
+    return FlightModel(flight, Vehicle()).eta(_with_home(points_m), random.uniform(1, 20, size))
 
 
 def age(eta: Floats, order: list[int], objective: str) -> float:

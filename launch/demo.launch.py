@@ -4,14 +4,14 @@ from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
 from launch_ros.substitutions import ExecutableInPackage
 
-from aoi_planner.autopilot.link import free_port
+from aoi_planner.autopilots import PROFILES
+from aoi_planner.mavlink import free_port
 from aoi_planner.nodes.launching import (
     argument,
     scratch_folder,
     simulated_pipeline,
     simulation_arguments,
 )
-from aoi_planner.settings.schema import AUTOPILOTS
 
 
 def _actions(context: LaunchContext) -> list[Action]:
@@ -41,7 +41,7 @@ def _actions(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            argument("autopilot", "px4", "Dialect of the built-in vehicle", list(AUTOPILOTS)),
+            argument("autopilot", "px4", "Dialect of the built-in vehicle", list(PROFILES)),
             *simulation_arguments(speedup="20", start="true"),
             OpaqueFunction(function=_actions),
         ]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
 
-from aoi_planner.autopilot.session import default_state_folder
+from aoi_planner.bridge import default_state_folder
 from aoi_planner.field import DEMO_HOME, parse_position
 from aoi_planner.nodes.launching import (
     argument,
@@ -14,7 +14,7 @@ from aoi_planner.nodes.launching import (
     simulated_pipeline,
     simulation_arguments,
 )
-from aoi_planner.sim.external import SIMULATORS, companion_url, simulator_command
+from aoi_planner.sim import SIMULATORS, companion_url, simulator_command
 
 
 def _actions(context: LaunchContext) -> list[Action]:

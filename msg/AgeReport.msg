@@ -10,3 +10,4 @@ float64 predicted_average_age_s
 float64 flown_max_age_s         # Of the sensors with a flown age; NaN if there are none.
 float64 flown_average_age_s
 float64[] sortie_times_s        # Flown, arming to touchdown; 0 if not seen.
+string aborted_code             # Names aborted, as in docs/codes.md.

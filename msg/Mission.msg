@@ -24,3 +24,6 @@ float64 solve_time_s
 Vehicle vehicle                       # What the plan was made for.
 diagnostic_msgs/KeyValue[] settings   # What it was made with; a key left out has its default.
 string[] warnings
+
+# In flying order: each sortie from above home to above home. Empty means a hover above each stop.
+Waypoint[] route

@@ -27,3 +27,8 @@ string target         # The sensor being flown to or hovered over; empty if none
 string[] visited      # Ids, over all sorties.
 string[] missed       # Silent sensors and, after an abort, those not reached.
 string[] owed         # Still to be visited.
+
+# The codes are listed in docs/codes.md.
+string code           # Names the trouble that detail tells of; empty if none.
+string refusal        # Why the latest service call or mission was refused; empty if it was not.
+string refusal_code

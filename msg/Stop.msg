@@ -9,3 +9,6 @@ float64 north_m       # From home.
 float64 altitude_m    # Above home.
 float64 dwell_s       # Predicted time of the upload.
 float64 age_s         # Predicted age of the sample on delivery.
+
+float64 upload_begin  # Along its sortie's waypoints, from 0: 2.5 is halfway from the third to the next.
+float64 upload_end

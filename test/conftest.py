@@ -3,6 +3,7 @@ from hypothesis import settings
 
 from aoi_planner.planning import warm_up
 from aoi_planner.settings import Settings
+from support.rig import AUTOPILOTS, Rig
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -34,3 +35,13 @@ def compiled_solvers():
 def private_state(tmp_path, monkeypatch):
     """Keep flight logs and saved progress out of the user's own state folder."""
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+
+
+@pytest.fixture(params=AUTOPILOTS)
+def autopilot(request):
+    return request.param
+
+
+@pytest.fixture
+def rig(autopilot):
+    return Rig(autopilot)

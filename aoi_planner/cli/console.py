@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from aoi_planner.report.table import printable
+from aoi_planner.report import printable
 
 if TYPE_CHECKING:
     from aoi_planner.solvers import Progress

@@ -5,14 +5,13 @@ import tempfile
 import threading
 from contextlib import closing
 
-from aoi_planner.autopilot.link import free_port, open_link
 from aoi_planner.cli.fly import fly
-from aoi_planner.cli.request import Request
+from aoi_planner.cli.inputs import Inputs
 from aoi_planner.field import DEMO_FIELD, DEMO_HOME, read_field
-from aoi_planner.report.outputs import check_outputs
+from aoi_planner.mavlink import free_port, open_link
+from aoi_planner.report import check_outputs
 from aoi_planner.settings import Settings
-from aoi_planner.sim.server import serve
-from aoi_planner.sim.vehicle import SimVehicle
+from aoi_planner.sim import SimVehicle, serve
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -21,13 +20,13 @@ def run(arguments: argparse.Namespace) -> None:
     stop = threading.Event()
     with tempfile.TemporaryDirectory() as folder, closing(open_link(f"tcpin:{address}")) as link:
         settings = Settings().updated({"bridge.state_directory": folder})
-        request = Request(read_field(DEMO_FIELD), settings, None, arguments.output, arguments.json)
-        request.compile_solvers()
+        inputs = Inputs(read_field(DEMO_FIELD), settings, None, arguments.output, arguments.json)
+        inputs.compile_solvers()
         vehicle = SimVehicle(arguments.autopilot, DEMO_HOME)
         server = threading.Thread(target=serve, args=(vehicle, link, arguments.speedup, stop))
         server.start()
         try:
-            fly(request, f"tcp:{address}", start=True)
+            fly(inputs, f"tcp:{address}", start=True)
         finally:
             stop.set()
             server.join()

@@ -5,28 +5,26 @@ import queue
 import time
 from pathlib import Path
 
-from aoi_planner.autopilot.events import (
+from aoi_planner.bridge import (
     AFTER_FLIGHT,
     IN_FLIGHT,
     Event,
     Landed,
-    Notice,
     Reply,
+    Request,
+    Session,
     State,
     Status,
     VehicleFound,
     Visit,
 )
-from aoi_planner.autopilot.session import Session
-from aoi_planner.autopilot.url import parse_url
 from aoi_planner.cli.console import say
-from aoi_planner.cli.request import Request
-from aoi_planner.errors import FlightError
-from aoi_planner.field.geodesy import distance_m
-from aoi_planner.field.sensors import GeoPoint
-from aoi_planner.planning import Plan
-from aoi_planner.planning.document import plan_json
-from aoi_planner.report.table import flown_table, plan_table, visit_line
+from aoi_planner.cli.inputs import Inputs
+from aoi_planner.errors import Code, FlightError
+from aoi_planner.field import GeoPoint, distance_m
+from aoi_planner.mavlink import Notice, parse_url
+from aoi_planner.planning import Plan, plan_json, to_json
+from aoi_planner.report import flown_table, plan_table, visit_line
 
 _CONNECT_S = 15.0
 _FIX_S = 90.0
@@ -34,71 +32,88 @@ _IDLE_S = 300.0  # Enough to read a flying vehicle's mission over a poor radio.
 _SPARE_S = 60.0
 
 
+class _Aborted(FlightError):
+    """The flight's own table or JSON has been printed."""
+
+
 def run(arguments: argparse.Namespace) -> None:
-    request = Request.from_arguments(arguments)
-    log = fly(request, arguments.connect, arguments.start, arguments.restart, arguments.autopilot)
+    inputs = Inputs.from_arguments(arguments)
+    try:
+        log = fly(
+            inputs, arguments.connect, arguments.start, arguments.restart, arguments.autopilot
+        )
+    except FlightError as error:
+        if inputs.as_json and not isinstance(error, _Aborted):
+            print(to_json({"code": error.code.value, "detail": str(error)}), end="")
+        raise
     if log:
         say(f"The flight is logged in {log}.")
 
 
 def fly(
-    request: Request, url: str, start: bool, restart: bool = False, autopilot: str | None = None
+    inputs: Inputs, url: str, start: bool, restart: bool = False, autopilot: str | None = None
 ) -> Path | None:
     """Upload the next sortie and, with `start`, follow it to the ground. Return its log."""
     parse_url(url)
-    request.compile_solvers()  # Before connecting, as it would starve the link's thread.
-    watch = _Watch(url, request)
+    inputs.compile_solvers()  # Before connecting, as it would starve the link's thread.
+    follower = _Follower(url, inputs)
     try:
-        found = watch.find_vehicle()
+        found = follower.find_vehicle()
         if autopilot not in (None, found.vehicle.autopilot):
-            raise FlightError(f"The vehicle runs {found.vehicle.autopilot}, not {autopilot}.")
-        _warn_of_surprises(request, found.home)
-        plan = request.plan(found.vehicle, request.home or found.home)
-        if not request.as_json:
+            raise FlightError(
+                Code.WRONG_AUTOPILOT,
+                f"The vehicle runs {found.vehicle.autopilot}, not {autopilot}.",
+            )
+        _warn_of_surprises(inputs, found.home)
+        plan = inputs.plan(found.vehicle, inputs.home or found.home)
+        if not inputs.as_json:
             print(plan_table(plan), end="\n\n", flush=True)
-        watch.session.set_plan(plan, restart=restart)
-        landed = watch.see_through(plan, start)
+        follower.session.set_plan(plan, restart=restart)
+        landed = follower.see_through(plan, start)
     except KeyboardInterrupt:
-        watch.session.close()
-        say(watch.session.outlook)
+        follower.session.close()
+        say(follower.session.outlook)
         raise
     finally:
-        watch.session.close()
+        follower.session.close()
     if landed is None:
         say("The vehicle is not armed; add --start to fly.")
-        if request.as_json:
+        if inputs.as_json:
             print(plan_json(plan), end="")
-        request.write(plan)
+        inputs.write(plan)
         return None
-    text = plan_json(landed.plan, landed.flown) if request.as_json else flown_table(landed.flown)
+    text = plan_json(landed.plan, landed.flown) if inputs.as_json else flown_table(landed.flown)
     print(text.rstrip("\n"), flush=True)
-    request.write(landed.plan, landed.flown)
+    inputs.write(landed.plan, landed.flown)
     if landed.state is State.ABORTED:
-        raise FlightError(f"{watch.session.status.detail} See {watch.session.log.path}.")
-    say(watch.session.status.detail)
+        status = follower.session.status
+        raise _Aborted(Code(status.code), f"{status.detail} See {follower.session.log.path}.")
+    say(follower.session.status.detail)
     if landed.state is State.LANDED:
         say("Run the same command again to fly the next sortie.")
-    return watch.session.log.path
+    return follower.session.log.path
 
 
-class _Watch:
+class _Follower:
     """Prints a session's events while waiting for the ones that matter."""
 
-    def __init__(self, url: str, request: Request) -> None:
-        self._events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+    def __init__(self, url: str, inputs: Inputs) -> None:
         self._status = Status()
-        self.session = Session(url, request.settings, self._events.put)
+        self.session = Session(url, inputs.settings)
         self.session.start()
 
     def find_vehicle(self) -> VehicleFound:
         began_s = time.monotonic()
         while not isinstance(event := self._next(), VehicleFound):
             waited_s = time.monotonic() - began_s
-            if waited_s > _CONNECT_S and self.session.link_problem:
-                raise FlightError(self.session.link_problem)
+            if waited_s > _CONNECT_S and (problem := self.session.link_problem):
+                raise problem
             if waited_s > _FIX_S:
                 words = self.session.telemetry.words_since(began_s)
-                raise FlightError(f"The vehicle has no position fix after {_FIX_S:.0f} s{words}.")
+                raise FlightError(
+                    Code.NO_POSITION,
+                    f"The vehicle has no position fix after {_FIX_S:.0f} s{words}.",
+                )
         return event
 
     def see_through(self, plan: Plan, start: bool) -> Landed | None:
@@ -107,30 +122,36 @@ class _Watch:
         while not isinstance(event := self._next(), Landed):
             state = self._status.state
             if isinstance(event, Status) and state is State.FAILED:
-                raise FlightError(event.detail)
-            if isinstance(event, Reply) and event.request == "start" and not event.success:
-                raise FlightError(event.text)
+                raise FlightError(Code(event.code), event.detail)
+            if isinstance(event, Reply) and event.request is Request.START and event.code:
+                raise FlightError(event.code, event.text)
             if isinstance(event, Status) and state is State.READY:
                 if not start:
                     return None
-                self.session.request("start")
+                self.session.request(Request.START)
                 start = False
             if state in (State.CONNECTING, State.IDLE) and time.monotonic() - began_s > _IDLE_S:
-                raise FlightError(f"Gave up after {_IDLE_S:.0f} s. {self._status.detail}")
+                raise FlightError(
+                    Code.NO_ANSWER, f"Gave up after {_IDLE_S:.0f} s. {self._status.detail}"
+                )
             if self._status.link_up:
                 heard_s = time.monotonic()
             # In the air, wait as long as the flight could last: the link may come back.
             patience_s = max(plan.sortie_times_s) + _SPARE_S if state in IN_FLIGHT else _CONNECT_S
             if time.monotonic() - heard_s > patience_s:
-                raise FlightError(f"{self.session.link_problem} {self.session.outlook}")
+                raise FlightError(
+                    Code.LINK_DOWN, f"{self.session.link_problem} {self.session.outlook}"
+                )
         return event
 
     def _next(self) -> Event | None:
         try:
-            event = self._events.get(timeout=0.2)
+            event = self.session.events.get(timeout=0.2)
         except queue.Empty:
             if not self.session.alive:
-                raise FlightError("The bridge stopped; the vehicle carries on by itself.") from None
+                raise FlightError(
+                    Code.BRIDGE_STOPPED, "The bridge stopped; the vehicle carries on by itself."
+                ) from None
             return None
         if isinstance(event, Notice):
             say(event.text)
@@ -145,14 +166,14 @@ class _Watch:
         return event
 
 
-def _warn_of_surprises(request: Request, vehicle_home: GeoPoint) -> None:
-    if request.settings.hover.until_upload:
+def _warn_of_surprises(inputs: Inputs, vehicle_home: GeoPoint) -> None:
+    if inputs.settings.hover.until_upload:
         say("Note: only the bridge node hears uploads, so every hover here will be the longest.")
-    own_home = request.field.home
-    if request.home is None and isinstance(own_home, GeoPoint):
+    own_home = inputs.field.home
+    if inputs.home is None and isinstance(own_home, GeoPoint):
         offset_m = distance_m(own_home, vehicle_home)
-        if offset_m > request.settings.safety.max_home_offset_m:
+        if offset_m > inputs.settings.safety.max_home_offset_m:
             say(
                 f"Note: home is the vehicle's own, {offset_m:.0f} m from the one in "
-                f"{request.field.source}."
+                f"{inputs.field.source}."
             )

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import NoReturn
 
 from aoi_planner import __version__
+from aoi_planner.autopilots import PROFILES
 from aoi_planner.errors import InputError
-from aoi_planner.settings.kinds import SPEEDUP
-from aoi_planner.settings.loading import preset_names
-from aoi_planner.settings.schema import AUTOPILOTS, OBJECTIVES, SOLVERS
+from aoi_planner.settings import OBJECTIVES, SOLVERS, SPEEDUP, preset_names
 
 _URL_HELP = "tcp:HOST:PORT, tcpin:, udpin:, udpout:, or /dev/DEVICE,BAUD"
 
@@ -137,14 +136,14 @@ def _add_solver_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", metavar="SECONDS", help="time for the search")
     parser.add_argument(
         "--autopilot",
-        choices=AUTOPILOTS,
+        choices=PROFILES,
         help="whose motion and mission form to use (the vehicle's own; "
         "without one px4, or ardupilot for a .waypoints file)",
     )
 
 
 def _add_vehicle_options(parser: argparse.ArgumentParser, speedup: float) -> None:
-    parser.add_argument("--autopilot", choices=AUTOPILOTS, default="px4", help="its dialect (px4)")
+    parser.add_argument("--autopilot", choices=PROFILES, default="px4", help="its dialect (px4)")
     parser.add_argument(
         "--speedup",
         type=_speedup,

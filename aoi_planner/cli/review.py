@@ -2,18 +2,18 @@
 
 import argparse
 
-from aoi_planner.autopilot.review import review_log
-from aoi_planner.cli.request import Request
-from aoi_planner.planning.document import plan_document, to_json
-from aoi_planner.report.table import flown_table, printable
+from aoi_planner.cli.inputs import Inputs
+from aoi_planner.planning import plan_document, to_json
+from aoi_planner.report import flown_table, printable
+from aoi_planner.review import review_log
 
 
 def run(arguments: argparse.Namespace) -> None:
-    request = Request.from_arguments(arguments)
-    request.compile_solvers()
-    review = review_log(arguments.log, request.field, request.settings, request.home)
-    request.write(review.plan, review.flown)
-    if request.as_json:
+    inputs = Inputs.from_arguments(arguments)
+    inputs.compile_solvers()
+    review = review_log(arguments.log, inputs.field, inputs.settings, inputs.home)
+    inputs.write(review.plan, review.flown)
+    if inputs.as_json:
         document = plan_document(review.plan, review.flown)
         document.update(not_visited=review.not_visited, better_settings=review.better_settings)
         print(to_json(document), end="")

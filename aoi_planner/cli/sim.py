@@ -5,12 +5,11 @@ import signal
 import threading
 from contextlib import closing
 
-from aoi_planner.autopilot.link import open_link
 from aoi_planner.cli.console import say
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_HOME, parse_position
-from aoi_planner.sim.server import serve
-from aoi_planner.sim.vehicle import SimVehicle
+from aoi_planner.mavlink import open_link
+from aoi_planner.sim import SimVehicle, serve
 
 
 def run(arguments: argparse.Namespace) -> None:

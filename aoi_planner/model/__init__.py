@@ -1,1 +1,5 @@
-"""Radio rates, hovers and leg times."""
+"""Physics that no autopilot changes: radio rates, drag, and what counts as a hover."""
+
+from aoi_planner.model.airframe import Airframe, Floats
+from aoi_planner.model.hover import HOVER_RADIUS_M, HOVER_SPEED_MPS
+from aoi_planner.model.radio import dwell_s

@@ -2,7 +2,7 @@
 
 import math
 
-from aoi_planner.settings.schema import RadioSettings
+from aoi_planner.settings import RadioSettings
 
 _DB_PER_DOUBLING = 10 * math.log10(2)
 

@@ -16,10 +16,15 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.signals import SignalHandlerOptions
 
 from aoi_planner.errors import InputError
-from aoi_planner.report.table import printable
-from aoi_planner.settings import Settings, load_settings
-from aoi_planner.settings.loading import FORMAT_VERSION, NODE_PARAMETERS, check_format_version
-from aoi_planner.settings.schema import SCHEMA
+from aoi_planner.report import printable
+from aoi_planner.settings import (
+    FORMAT_VERSION,
+    NODE_PARAMETERS,
+    SCHEMA,
+    Settings,
+    check_format_version,
+    load_settings,
+)
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 EVENTS = QoSProfile(depth=100)

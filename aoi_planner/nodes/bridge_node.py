@@ -1,6 +1,8 @@
 """`mission` -> the autopilot, and what the vehicle does -> topics."""
 
 import queue
+import threading
+from contextlib import suppress
 from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -11,17 +13,26 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from std_srvs.srv import Trigger
 
 from aoi_planner import msg
-from aoi_planner.autopilot import events
-from aoi_planner.autopilot.session import Session
-from aoi_planner.autopilot.telemetry import Fix
+from aoi_planner.bridge import (
+    IN_FLIGHT,
+    Event,
+    Landed,
+    Reply,
+    Request,
+    Session,
+    State,
+    Status,
+    VehicleFound,
+    Visit,
+)
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import GeoPoint
+from aoi_planner.field import GeoPoint
+from aoi_planner.mavlink import Fix
 from aoi_planner.nodes import conversions, display
 from aoi_planner.nodes.base import EVENTS, LATCHED, BaseNode, Health, run_node
-from aoi_planner.report.table import flown_table, visit_line
+from aoi_planner.report import flown_table, visit_line
 
-_REQUESTS = ("start", "pause", "resume", "return_home", "reset")
-_TROUBLE = (events.State.FAILED, events.State.OVERRIDDEN, events.State.ABORTED)
+_TROUBLE = (State.FAILED, State.OVERRIDDEN, State.ABORTED)
 _OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
 
 
@@ -31,11 +42,11 @@ class BridgeNode(BaseNode):
         self._url = self.text("connect")
         if not self._url:
             raise InputError("bridge_node needs the parameter connect, such as /dev/ttyACM0,57600.")
-        self._session = Session(self._url, self.settings, self._on_event)
+        self._session = Session(self._url, self.settings)
         self._origin: GeoPoint | None = None
         self._last_fix: Fix | None = None
         self._logged = {"detail": "", "link": ""}
-        self._replies: dict[str, queue.SimpleQueue[events.Reply]] = {}
+        self._replies: dict[Request, queue.SimpleQueue[Reply]] = {}
 
         self._homes = self.create_publisher(NavSatFix, "home", LATCHED)
         self._vehicles = self.create_publisher(msg.Vehicle, "vehicle", LATCHED)
@@ -45,22 +56,26 @@ class BridgeNode(BaseNode):
         self._poses = self.create_publisher(PoseStamped, "pose", 10)
         self.create_subscription(msg.Mission, "mission", self._on_mission, LATCHED)
         self.create_subscription(msg.Upload, "upload", self._on_upload, EVENTS)
-        for name in _REQUESTS:
-            self._replies[name] = queue.SimpleQueue()
+        for request in Request:
+            self._replies[request] = queue.SimpleQueue()
             # Each waits for the vehicle in a thread of its own, and so holds up nothing else.
             group = MutuallyExclusiveCallbackGroup()
             self.create_service(
-                Trigger, f"~/{name}", partial(self._serve, name), callback_group=group
+                Trigger, f"~/{request.value}", partial(self._serve, request), callback_group=group
             )
         self.create_timer(0.1, self._publish_pose)
         self.report_health(self._read_health)
+        # Not in the link's thread, since logging may wait for the disk.
+        self._relay = threading.Thread(target=self._relay_events, daemon=True)
         self._session.start()
+        self._relay.start()
 
     def make_executor(self) -> Executor:
-        return MultiThreadedExecutor(num_threads=len(_REQUESTS) + 1)
+        return MultiThreadedExecutor(num_threads=len(Request) + 1)
 
     def close(self) -> None:
         self._session.close()
+        self._relay.join()
         if self._session.telemetry.armed:
             self.warn(self._session.outlook)
 
@@ -69,42 +84,50 @@ class BridgeNode(BaseNode):
             plan = conversions.plan_from(message)
         except InputError as error:
             self.error(f"{error} The last good mission stands.")
+            self._session.refuse_plan(str(error))
             return
-        if self._session.status.state not in events.IN_FLIGHT or self._origin is None:
+        if self._session.status.state not in IN_FLIGHT or self._origin is None:
             self._origin = plan.home
         self._session.set_plan(plan)
 
     def _on_upload(self, message: msg.Upload) -> None:
         self._session.report_upload(message.sensor_id, message.result == msg.Upload.DONE)
 
-    def _serve(self, name: str, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        self._session.request(name)
+    def _serve(
+        self, request: Request, _: Trigger.Request, response: Trigger.Response
+    ) -> Trigger.Response:
+        self._session.request(request)
         response.message = "The bridge has stopped."
-        while self._session.alive:
+        while self._relay.is_alive():
             try:
-                reply = self._replies[name].get(timeout=0.2)
+                reply = self._replies[request].get(timeout=0.2)
             except queue.Empty:
                 continue
             response.success, response.message = reply.success, reply.text
             break
         return response
 
-    def _on_event(self, event: events.Event) -> None:
-        if isinstance(event, events.Status):
+    def _relay_events(self) -> None:
+        while self._session.alive or not self._session.events.empty():
+            with suppress(queue.Empty):
+                self._on_event(self._session.events.get(timeout=0.2))
+
+    def _on_event(self, event: Event) -> None:
+        if isinstance(event, Status):
             self._statuses.publish(self.stamped(conversions.status_message(event, self._url)))
             if event.detail != self._logged["detail"]:
                 self._logged["detail"] = event.detail
                 (self.warn if event.state in _TROUBLE else self.info)(event.detail)
-        elif isinstance(event, events.Visit):
+        elif isinstance(event, Visit):
             self._visits.publish(self.stamped(conversions.visit_message(event)))
             self.info(visit_line(event.stop.id, event.began))
-        elif isinstance(event, events.VehicleFound):
+        elif isinstance(event, VehicleFound):
             self._vehicles.publish(self.stamped(conversions.vehicle_message(event.vehicle)))
             self._homes.publish(self.stamped(_home_message(event.home)))
-        elif isinstance(event, events.Landed):
+        elif isinstance(event, Landed):
             self._reports.publish(self.stamped(conversions.report_message(event)))
             self.get_logger().info(f"Log: {self._session.log.path}\n{flown_table(event.flown)}")
-        elif isinstance(event, events.Reply):
+        elif isinstance(event, Reply):
             self._replies[event.request].put(event)
         else:
             (self.warn if event.warning else self.info)(event.text)
@@ -119,9 +142,9 @@ class BridgeNode(BaseNode):
 
     def _read_health(self) -> dict[str, Health]:
         session, telemetry = self._session, self._session.telemetry
-        if not session.alive:
+        if not self._relay.is_alive():
             self.exit_code = 1
-        if problem := session.link_problem:
+        if problem := str(session.link_problem or ""):
             if telemetry.fix is None and problem != self._logged["link"]:
                 self._logged["link"] = problem
                 self.info(problem)
@@ -131,7 +154,7 @@ class BridgeNode(BaseNode):
         low = percent is None or percent < self.settings.safety.min_battery_percent
         fix = "3D fix" if telemetry.has_fix else "No 3D fix"
         return {
-            "link": (_OK, f"{telemetry.autopilot} in {telemetry.mode_name}."),
+            "link": (_OK, f"{telemetry.profile.name} in {telemetry.mode_name}."),
             "fix": (
                 _OK if telemetry.has_fix else _ERROR,
                 f"{fix}, {telemetry.satellites} satellites.",

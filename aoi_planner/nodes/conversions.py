@@ -7,14 +7,11 @@ from typing import Any
 from diagnostic_msgs.msg import KeyValue
 
 from aoi_planner import msg
-from aoi_planner.autopilot.events import Landed, State, Status, Visit
+from aoi_planner.autopilots import PROFILES, Vehicle
+from aoi_planner.bridge import Landed, State, Status, Visit
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
-from aoi_planner.model.vehicle import Vehicle
-from aoi_planner.planning import Plan
-from aoi_planner.planning.document import plan_document, plan_from_document
-from aoi_planner.planning.flown import Flown, FlownStop
-from aoi_planner.settings.schema import AUTOPILOTS
+from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
+from aoi_planner.planning import Document, Flown, FlownStop, Plan, plan_document, plan_from_document
 
 # These have the same names in a plan's JSON and in the messages.
 _MISSION_WORDS = ("field", "field_id", "objective", "solver", "optimal", "warnings")
@@ -27,7 +24,6 @@ _MISSION_NUMBERS = (
     "solve_time_s",
 )
 _HOME_NUMBERS = ("latitude", "longitude", "elevation_m")
-_STOP_NUMBERS = ("latitude", "longitude", "east_m", "north_m", "altitude_m", "dwell_s", "age_s")
 
 
 def field_message(field: Field) -> msg.SensorMap:
@@ -59,7 +55,7 @@ def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
 
 
 def vehicle_from(message: msg.Vehicle) -> Vehicle:
-    if message.autopilot not in AUTOPILOTS:
+    if message.autopilot not in PROFILES:
         raise InputError(f"The autopilot is {message.autopilot!r}, not px4 or ardupilot.")
     try:
         parameters = {pair.key: float(pair.value) for pair in message.parameters}
@@ -75,14 +71,8 @@ def mission_message(plan: Plan) -> msg.Mission:
         **{name: document[name] for name in _MISSION_WORDS},
         **{name: _number(document[name]) for name in _MISSION_NUMBERS},
         **{f"home_{name}": _number(home.get(name)) for name in _HOME_NUMBERS},
-        stops=[
-            msg.Stop(
-                id=stop["id"],
-                sortie=stop["sortie"],
-                **{name: _number(stop[name]) for name in _STOP_NUMBERS},
-            )
-            for stop in document["stops"]
-        ],
+        stops=[_filled(msg.Stop(), stop) for stop in document["stops"]],
+        route=[_filled(msg.Waypoint(), point) for point in document["route"]],
         sortie_times_s=[float(time_s) for time_s in plan.sortie_times_s],
         vehicle=vehicle_message(plan.vehicle),
         settings=_pairs(document["settings"]),
@@ -97,7 +87,8 @@ def plan_from(message: msg.Mission) -> Plan:
         {
             **{name: getattr(message, name) for name in (*_MISSION_WORDS, *_MISSION_NUMBERS)},
             "home": None if None in (home["latitude"], home["longitude"]) else home,
-            "stops": [_stop_document(stop) for stop in message.stops],
+            "stops": [_document(stop) for stop in message.stops],
+            "route": [_document(point) for point in message.route],
             "sortie_times_s": list(message.sortie_times_s),
             "autopilot": vehicle.autopilot,
             "autopilot_parameters": vehicle.parameters,
@@ -129,6 +120,7 @@ def report_message(landed: Landed) -> msg.AgeReport:
     return msg.AgeReport(
         complete=landed.state is State.COMPLETE,
         aborted=flown.aborted,
+        aborted_code=flown.aborted_code,
         sensors=[
             msg.SensorAge(
                 id=stop.id,
@@ -182,9 +174,17 @@ def _sensor_from(message: msg.Sensor, geographic: bool) -> Sensor:
     )
 
 
-def _stop_document(stop: msg.Stop) -> dict[str, Any]:
-    document = {name: getattr(stop, name) for name in ("id", "sortie", *_STOP_NUMBERS)}
-    return {**document, "latitude": _known(stop.latitude)}
+def _filled(message: Any, document: Document) -> Any:
+    """Fill a message from the entry of a plan's JSON that has its fields' names."""
+    for name, value in document.items():
+        setattr(message, name, _number(value) if type(getattr(message, name)) is float else value)
+    return message
+
+
+def _document(message: Any) -> Document:
+    document = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
+    unknowable = {"latitude", "time_s"} & set(document)
+    return {**document, **{name: _known(document[name]) for name in unknowable}}
 
 
 def _pairs(values: Mapping[str, object]) -> list[KeyValue]:

@@ -8,9 +8,8 @@ from std_msgs.msg import ColorRGBA, Header
 from transforms3d.euler import euler2quat
 from visualization_msgs.msg import Marker, MarkerArray
 
-from aoi_planner.autopilot.telemetry import Fix
-from aoi_planner.field.geodesy import to_local
-from aoi_planner.field.sensors import GeoPoint
+from aoi_planner.field import GeoPoint, to_local
+from aoi_planner.mavlink import Fix
 from aoi_planner.msg import MissionStatus
 from aoi_planner.planning import Plan
 
@@ -24,11 +23,10 @@ _COLOURS = {
 
 
 def path_message(plan: Plan, header: Header) -> Path:
-    home = [(0.0, 0.0, 0.0), (0.0, 0.0, plan.settings.flight.altitude_m)]
+    ground = (0.0, 0.0, 0.0)
     points = []
-    for sortie in plan.sorties:
-        stops = [(stop.east_m, stop.north_m, stop.altitude_m) for stop in plan.stops_of(sortie)]
-        points += [*home, *stops, *reversed(home)]
+    for sortie in plan.route:
+        points += [ground, *(point.place_m for point in sortie.waypoints), ground]
     poses = [PoseStamped(header=header, pose=_pose(*point)) for point in points]
     return Path(header=header, poses=poses)
 

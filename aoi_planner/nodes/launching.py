@@ -14,7 +14,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from aoi_planner.field import DEMO_FIELD, DEMO_HOME
-from aoi_planner.settings.loading import parse_assignments
+from aoi_planner.settings import parse_assignments
 
 _SWITCH = ["true", "false"]
 

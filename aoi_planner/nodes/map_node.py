@@ -5,8 +5,7 @@ from pathlib import Path
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import read_field
-from aoi_planner.field.sensors import Field
+from aoi_planner.field import Field, read_field
 from aoi_planner.msg import SensorMap
 from aoi_planner.nodes.base import LATCHED, BaseNode, Health, run_node
 from aoi_planner.nodes.conversions import field_message

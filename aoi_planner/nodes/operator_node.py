@@ -10,7 +10,7 @@ from aoi_planner.errors import InputError
 from aoi_planner.msg import AgeReport, MissionStatus
 from aoi_planner.nodes.base import LATCHED, BaseNode, run_node
 from aoi_planner.nodes.conversions import flown_from
-from aoi_planner.report.table import flown_table, printable
+from aoi_planner.report import flown_table, printable
 
 # Until the mission has stood this long, the planner may still be taking in the vehicle's home.
 _SETTLE_S = 1.0

@@ -11,13 +11,10 @@ from visualization_msgs.msg import MarkerArray
 
 from aoi_planner import msg
 from aoi_planner.errors import InputError
-from aoi_planner.field import parse_position
-from aoi_planner.field.checks import check_field
-from aoi_planner.field.sensors import Field, GeoPoint
+from aoi_planner.field import Field, GeoPoint, check_field, parse_position
 from aoi_planner.nodes import conversions, display
 from aoi_planner.nodes.base import LATCHED, BaseNode, Health, run_node
-from aoi_planner.planning import Plan, is_compiled
-from aoi_planner.planning.worker import PlanWorker, Problem
+from aoi_planner.planning import Plan, PlanWorker, Problem, is_compiled
 from aoi_planner.settings import Settings
 
 _IN_THE_AIR = range(msg.MissionStatus.FLYING, msg.MissionStatus.RETURNING + 1)

@@ -9,7 +9,7 @@ from rclpy.timer import Timer
 from aoi_planner.errors import InputError
 from aoi_planner.msg import Upload, Visit
 from aoi_planner.nodes.base import EVENTS, BaseNode, run_node
-from aoi_planner.settings.kinds import SPEEDUP
+from aoi_planner.settings import SPEEDUP
 
 
 class SensorNode(BaseNode):

@@ -1,7 +1,18 @@
 """From a field and settings to a plan."""
 
-from aoi_planner.planning.plan import Plan, Stop
+from aoi_planner.planning.document import (
+    Document,
+    plan_document,
+    plan_from_document,
+    plan_json,
+    to_json,
+)
+from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, Flown, FlownStop
+from aoi_planner.planning.leg_times import FlightModel
+from aoi_planner.planning.naming import first_few
+from aoi_planner.planning.ordering import RESERVE, ordered
+from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.planner import is_compiled, plan_field, warm_up
-
-# For the package's other parts; what is public is listed in `aoi_planner` itself.
-__all__ = ["Plan", "Stop", "is_compiled", "plan_field", "warm_up"]
+from aoi_planner.planning.route import Stop, Waypoint
+from aoi_planner.planning.timing import hovering_in_turn, timed
+from aoi_planner.planning.worker import PlanWorker, Problem

@@ -1,23 +1,20 @@
 """A plan as a JSON document: the output of `--json`, and the plan inside saved progress."""
 
 import json
-import math
-from typing import Any
+from dataclasses import fields, replace
+from typing import Any, TypeVar
 
-from aoi_planner.errors import InputError
-from aoi_planner.field.geodesy import distance_m
-from aoi_planner.field.sensors import GeoPoint
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.autopilots import Vehicle
+from aoi_planner.field import GeoPoint
+from aoi_planner.planning.checks import check_plan
 from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, Flown
-from aoi_planner.planning.plan import Plan, Stop
-from aoi_planner.settings.schema import AUTOPILOTS, Settings
+from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
+from aoi_planner.settings import Settings
 
 FORMAT_VERSION = 1
 Document = dict[str, Any]
-# Beyond anything that the planner gives.
-_MOST_SPEED_MPS = 1000.0
-_MOST_DWELL_S = 86_400.0
-_MOST_ALTITUDE_M = 15_000.0
+_Placed = TypeVar("_Placed", Stop, Waypoint)
 
 
 def plan_json(plan: Plan, flown: Flown | None = None) -> str:
@@ -46,7 +43,12 @@ def plan_document(plan: Plan, flown: Flown | None = None) -> Document:
         "autopilot": plan.vehicle.autopilot,
         "autopilot_parameters": dict(plan.vehicle.parameters),
         "home": plan.home and {**_place(plan.home), "elevation_m": plan.home.elevation_m},
-        "stops": [_stop_document(stop) for stop in plan.stops],
+        "stops": [_stop_document(upload) for sortie in plan.route for upload in sortie.uploads],
+        "route": [
+            {"sortie": number, **_measures(point)}
+            for number, sortie in enumerate(plan.route, start=1)
+            for point in sortie.waypoints
+        ],
         "warnings": list(plan.warnings),
         "settings": {
             key: value
@@ -63,7 +65,7 @@ def plan_from_document(document: Document) -> Plan:
     """Rebuild a plan from outside the planner. Raises InputError if it is not safe to fly."""
     home = document["home"]
     plan = Plan(
-        stops=tuple(_stop(stop) for stop in document["stops"]),
+        stops=tuple(_value(Stop, stop) for stop in document["stops"]),
         sortie_times_s=tuple(document["sortie_times_s"]),
         speed_mps=document["speed_mps"],
         home=home and GeoPoint(home["latitude"], home["longitude"], home["elevation_m"]),
@@ -77,8 +79,31 @@ def plan_from_document(document: Document) -> Plan:
         field_id=document["field_id"],
         warnings=tuple(document["warnings"]),
     )
-    if problem := _problem(plan):
-        raise InputError(f"The plan for {plan.source} cannot be flown: {problem}.")
+    check_plan(plan)
+    if document.get("route"):  # Release 1 wrote none.
+        plan = _with_route(plan, document)
+    return plan
+
+
+def _with_route(plan: Plan, document: Document) -> Plan:
+    route = tuple(
+        Sortie(
+            tuple(_value(Waypoint, point) for point in document["route"] if point["sortie"] == n),
+            tuple(
+                Upload(stop, entry["upload_begin"], entry["upload_end"])
+                for stop, entry in zip(plan.stops, document["stops"], strict=True)
+                if stop.sortie == n
+            ),
+        )
+        for n in plan.sorties
+    )
+    only_hovers = all(point.above for sortie in route for point in sortie.waypoints[1:-1])
+    if only_hovers and route != plan.route:
+        # A program written for release 1 changes the stops, and passes the route on unread.
+        warning = "The route differs from the stops, so the vehicle hovers above each stop."
+        return replace(plan, warnings=(*plan.warnings, warning))
+    plan = replace(plan, route=route)
+    check_plan(plan)
     return plan
 
 
@@ -86,20 +111,21 @@ def _place(point: GeoPoint | None) -> Document:
     return {"latitude": point and point.latitude_deg, "longitude": point and point.longitude_deg}
 
 
-def _stop_document(stop: Stop) -> Document:
-    measures = {name: value for name, value in vars(stop).items() if name != "position"}
-    return {"id": stop.id, "sortie": stop.sortie, **_place(stop.position), **measures}
+def _stop_document(upload: Upload) -> Document:
+    stop = upload.stop
+    along = {"upload_begin": upload.begin, "upload_end": upload.end}
+    return {"id": stop.id, "sortie": stop.sortie, **_measures(stop), **along}
 
 
-def _stop(document: Document) -> Stop:
-    placed = document["latitude"] is not None
-    measures = ("east_m", "north_m", "altitude_m", "dwell_s", "age_s")
-    return Stop(
-        document["id"],
-        document["sortie"],
-        GeoPoint(document["latitude"], document["longitude"]) if placed else None,
-        *(document[name] for name in measures),
-    )
+def _measures(value: Stop | Waypoint) -> Document:
+    measures = {name: each for name, each in vars(value).items() if name != "position"}
+    return {**_place(value.position), **measures}
+
+
+def _value(kind: type[_Placed], document: Document) -> _Placed:
+    latitude, longitude = document["latitude"], document["longitude"]
+    values = {**document, "position": None if latitude is None else GeoPoint(latitude, longitude)}
+    return kind(**{entry.name: values[entry.name] for entry in fields(kind)})
 
 
 def _add_flown(document: Document, flown: Flown) -> None:
@@ -108,6 +134,7 @@ def _add_flown(document: Document, flown: Flown) -> None:
         flown_average_age_s=flown.average_age_s,
         flown_sortie_times_s=list(flown.sortie_times_s),
         aborted=flown.aborted or None,
+        aborted_code=flown.aborted_code or None,
         visited=flown.ids(COLLECTED),
         missed=flown.missed,
         owed=flown.ids(NOT_REACHED),
@@ -117,41 +144,3 @@ def _add_flown(document: Document, flown: Flown) -> None:
         result = results.get(stop["id"])
         stop["outcome"] = result.outcome if result else NOT_REACHED
         stop["flown_age_s"] = result.flown_age_s if result else None
-
-
-def _problem(plan: Plan) -> str:
-    if not plan.stops:
-        return "it has no stops"
-    if plan.vehicle.autopilot not in AUTOPILOTS:
-        return f"its autopilot is {plan.vehicle.autopilot!r}"
-    if not 0 < plan.speed_mps <= _MOST_SPEED_MPS:
-        return f"its speed is {plan.speed_mps} m/s"
-    if len({stop.id for stop in plan.stops}) < len(plan.stops):
-        return "an id is repeated"
-    sorties = [stop.sortie for stop in plan.stops]
-    if sorties != sorted(sorties) or set(sorties) != set(plan.sorties):
-        return "its sorties do not count up from 1, with a time for each"
-    totals = (plan.flight_time_s, plan.lower_bound_s, plan.solve_time_s)
-    if not math.isfinite(sum(totals) + sum(plan.vehicle.parameters.values())):
-        return "one of its times or parameters is not a number"
-    if plan.home and not _is_on_earth(plan.home):
-        return f"its home is {plan.home.latitude_deg},{plan.home.longitude_deg}"
-    for stop in plan.stops:
-        if plan.home and not (stop.position and _is_on_earth(stop.position)):
-            return f"stop {stop.id!r} has no valid position"
-        limit_m = plan.settings.flight.max_range_m or math.inf
-        if plan.home and stop.position and distance_m(plan.home, stop.position) > 1.01 * limit_m:
-            return f"stop {stop.id!r} is beyond flight.max_range_m ({limit_m:g} m)"
-        measures = (stop.east_m, stop.north_m, stop.altitude_m, stop.dwell_s, stop.age_s)
-        if not math.isfinite(sum(measures)) or stop.dwell_s < 0:
-            return f"stop {stop.id!r} has a negative dwell or a value that is not a number"
-        if stop.dwell_s > _MOST_DWELL_S:
-            return f"stop {stop.id!r} has a dwell of {stop.dwell_s:g} s"
-        lowest_m = -_MOST_ALTITUDE_M if plan.settings.flight.follow_ground else 1
-        if not lowest_m <= stop.altitude_m <= _MOST_ALTITUDE_M:
-            return f"stop {stop.id!r} is at an altitude of {stop.altitude_m:g} m"
-    return ""
-
-
-def _is_on_earth(point: GeoPoint) -> bool:
-    return abs(point.latitude_deg) <= 90 and abs(point.longitude_deg) <= 180

@@ -21,14 +21,15 @@ class FlownStop:
 class Flown:
     """Every sensor of a plan, over all the sorties flown so far.
 
-    `aborted` is why the latest sortie was cut short, or empty. Each of `tracks` is one sortie's
-    path, in metres east and north of the plan's home.
+    `aborted` is why the latest sortie was cut short, or empty, and `aborted_code` names it.
+    Each of `tracks` is one sortie's path, in metres east and north of the plan's home.
     """
 
     stops: tuple[FlownStop, ...]
     sortie_times_s: tuple[float, ...] = ()
     aborted: str = ""
     tracks: tuple[tuple[tuple[float, float], ...], ...] = ()
+    aborted_code: str = ""
 
     def ids(self, *outcomes: str) -> list[str]:
         return [stop.id for stop in self.stops if stop.outcome in outcomes]

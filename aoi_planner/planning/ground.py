@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.geodesy import distance_m
-from aoi_planner.field.sensors import Field, GeoPoint
+from aoi_planner.field import Field, GeoPoint, distance_m
 from aoi_planner.planning.naming import sensors_named
-from aoi_planner.settings.schema import FlightSettings
+from aoi_planner.settings import FlightSettings
 
 # A home row farther than this from the home in use describes some other patch of ground.
 _SAME_HOME_M = 50.0

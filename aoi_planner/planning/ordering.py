@@ -1,20 +1,25 @@
 """Put a plan's stops in their best order, in as many sorties as the battery asks for."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
 
 from aoi_planner.errors import InputError
+from aoi_planner.model import Floats
+from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.naming import sensors_named
-from aoi_planner.planning.plan import Plan, Stop
-from aoi_planner.planning.timing import Timing, time_stops
+from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.route import Stop
+from aoi_planner.planning.timing import hovering_in_turn
 from aoi_planner.solvers import PaperGa, Progress, Solution, solve
-from aoi_planner.solvers.sorties import (
-    CUTTING_SOLVERS,
-    SortieProblem,
-    SortieSolution,
-    solve_sorties,
-)
+
+if TYPE_CHECKING:
+    from aoi_planner.solvers.sorties import SortieProblem, SortieSolution
 
 # The share of the endurance that no sortie is planned to use: the leg times are this accurate.
 RESERVE = 0.02
@@ -31,40 +36,49 @@ def ordered(
     Raises InputError if a sensor fits in no sortie, or if the solver refuses.
     """
     planner, endurance_s = plan.settings.planner, plan.settings.flight.endurance_s
-    timing = time_stops(plan, _in_strips(plan.stops))
-    warnings = [*plan.warnings, *timing.warnings]
+    stops, model = _in_strips(plan.stops), FlightModel(plan.settings.flight, plan.vehicle)
+    eta = _eta(plan, model, stops, [stop.dwell_s for stop in stops])
+    warnings = [*plan.warnings, *model.warnings]
     how = planner.solver, planner.seed, planner.time_limit_s
     paper_ga = PaperGa(**asdict(plan.settings.ga_paper))
 
     solution: Solution | SortieSolution
     if endurance_s is None:
         solution = solve(
-            timing.eta, planner.objective, *how, cancel=cancel, progress=progress, paper_ga=paper_ga
+            eta, planner.objective, *how, cancel=cancel, progress=progress, paper_ga=paper_ga
         )
-        routes = [solution.order]
-        time_s = timing.sortie_time_s(solution.order)
-        if time_s > _USUAL_BATTERY_S and plan.settings.flight.motion == "multicopter":
-            warnings.append(
-                f"This is one flight of {time_s / 60:.0f} minutes; if a battery lasts less, set "
-                "flight.endurance_s to split it into sorties."
-            )
+        orders = [solution.order]
     else:
-        problem = _sortie_problem(plan, timing, endurance_s)
+        from aoi_planner.solvers.sorties import CUTTING_SOLVERS, solve_sorties  # It loads numba.
+
+        problem = _sortie_problem(plan, model, stops, eta, endurance_s)
         solution = solve_sorties(problem, *how, cancel=cancel, progress=progress, paper_ga=paper_ga)
-        routes = solution.routes
-        if planner.solver in CUTTING_SOLVERS and len(routes) > 1:
+        orders = solution.routes
+        if planner.solver in CUTTING_SOLVERS and len(orders) > 1:
             warnings.append(
-                f"The solver {planner.solver} only cuts its one order into {len(routes)} sorties; "
+                f"The solver {planner.solver} only cuts its one order into {len(orders)} sorties; "
                 "auto may need fewer batteries."
             )
+    plan = hovering_in_turn(plan, [[stops[index - 1] for index in order] for order in orders])
+    is_long = plan.flight_time_s > _USUAL_BATTERY_S and plan.settings.flight.motion == "multicopter"
+    if endurance_s is None and is_long:
+        warnings.append(
+            f"This is one flight of {plan.flight_time_s / 60:.0f} minutes; if a battery lasts "
+            "less, set flight.endurance_s to split it into sorties."
+        )
     return replace(
-        timing.applied(plan, routes),
+        plan,
         solver=solution.solver,
         optimal=solution.optimal,
         lower_bound_s=solution.lower_bound,
         solve_time_s=solution.solve_time_s,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _eta(plan: Plan, model: FlightModel, stops: Sequence[Stop], rests_s: list[float]) -> Floats:
+    waypoints = plan.hovering_over(stops).waypoints[:-1]
+    return model.eta(np.array([point.place_m for point in waypoints]), np.array(rests_s))
 
 
 def _in_strips(stops: Sequence[Stop]) -> list[Stop]:
@@ -75,18 +89,21 @@ def _in_strips(stops: Sequence[Stop]) -> list[Stop]:
     return [stop for strip in strips for stop in sorted(strip, key=lambda stop: stop.east_m)]
 
 
-def _sortie_problem(plan: Plan, timing: Timing, endurance_s: float) -> SortieProblem:
-    problem = SortieProblem(
-        timing.eta,
-        timing.longest_eta,
-        limit=(1 - RESERVE) * endurance_s - timing.after_delivery_s,
-        reserve=RESERVE * endurance_s,
-        objective=plan.objective,
-    )
-    alone = [(timing.sortie_time_s([index]), index) for index in problem.unreachable()]
+def _sortie_problem(
+    plan: Plan, model: FlightModel, stops: Sequence[Stop], eta: Floats, endurance_s: float
+) -> SortieProblem:
+    from aoi_planner.solvers.sorties import SortieProblem
+
+    longest = eta
+    if plan.settings.hover.until_upload:
+        longest = _eta(plan, model, stops, [plan.longest_hover_s(stop) for stop in stops])
+    limit_s = (1 - RESERVE) * endurance_s - model.after_delivery_s
+    problem = SortieProblem(eta, longest, limit_s, RESERVE * endurance_s, plan.objective)
+    alone_s = longest[0] + longest[:, 0] + model.after_delivery_s
+    alone = [(alone_s[index], index) for index in problem.unreachable()]
     if alone:
         alone.sort(reverse=True)
-        names = [f"{timing.stops[i - 1].id} ({math.ceil(time_s)} s alone)" for time_s, i in alone]
+        names = [f"{stops[i - 1].id} ({math.ceil(time_s)} s alone)" for time_s, i in alone]
         remedy = "lower hover.longest_s" if plan.settings.hover.until_upload else "fly faster"
         raise InputError(
             f"{plan.source}: no sortie can reach {sensors_named(names)} and return within "

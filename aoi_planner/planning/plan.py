@@ -1,25 +1,13 @@
 """A plan: who is visited when, and how old each sample will be."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from aoi_planner.field.sensors import GeoPoint
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.autopilots import Vehicle
+from aoi_planner.field import GeoPoint
+from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.settings import Settings
-
-
-@dataclass(frozen=True)
-class Stop:
-    """One hover. Metres are from home; `position` is None on a field with no place on Earth."""
-
-    id: str
-    sortie: int  # Counted from 1.
-    position: GeoPoint | None
-    east_m: float
-    north_m: float
-    altitude_m: float
-    dwell_s: float
-    age_s: float
 
 
 @dataclass(frozen=True)
@@ -29,7 +17,8 @@ class Plan:
     `lower_bound_s` bounds the objective of any plan for this field with as many sorties or fewer.
     `sortie_times_s` run from arming to touchdown, with the longest hovers allowed. `speed_mps` is
     the speed to command, after any cap. `field_id` is the same for the same sensors, whatever
-    the settings and wherever home is.
+    the settings and wherever home is. `route` has each sortie's waypoints and uploads; unless it
+    is given for these very stops, it is a hover above each.
     """
 
     stops: tuple[Stop, ...]
@@ -45,6 +34,13 @@ class Plan:
     source: str
     field_id: str
     warnings: tuple[str, ...] = ()
+    route: tuple[Sortie, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        routed = [upload.stop for sortie in self.route for upload in sortie.uploads]
+        if routed != list(self.stops):
+            route = tuple(self.hovering_over(self.stops_of(sortie)) for sortie in self.sorties)
+            object.__setattr__(self, "route", route)
 
     @property
     def objective(self) -> str:
@@ -73,6 +69,16 @@ class Plan:
         """Return the hover that the mission carries; an upload may end it sooner."""
         hover = self.settings.hover
         return hover.longest_s if hover.until_upload else stop.dwell_s
+
+    def hovering_over(self, stops: Sequence[Stop]) -> Sortie:
+        """Return the sortie that stops above each of these sensors in turn."""
+        home = Waypoint(self.home, 0.0, 0.0, self.settings.flight.altitude_m, self.speed_mps)
+        hovers = (
+            Waypoint(s.position, s.east_m, s.north_m, s.altitude_m, self.speed_mps, hold_s, s.id)
+            for s, hold_s in zip(stops, map(self.longest_hover_s, stops), strict=True)
+        )
+        uploads = (Upload(stop, index, index) for index, stop in enumerate(stops, start=1))
+        return Sortie((home, *hovers, home), tuple(uploads))
 
     @property
     def certificate(self) -> str:

@@ -1,21 +1,16 @@
-"""Plan a field. The solvers, and numba with them, are imported only when an order is needed."""
+"""Plan a field."""
 
-from __future__ import annotations
+from collections.abc import Callable
 
-import itertools
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
-
+from aoi_planner import solvers
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import Field, GeoPoint
-from aoi_planner.model.vehicle import Vehicle
-from aoi_planner.planning.plan import Plan, Stop
+from aoi_planner.field import Field, GeoPoint
+from aoi_planner.planning.ordering import ordered
+from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import field_id, lay_out
-from aoi_planner.planning.timing import time_stops
 from aoi_planner.settings import Settings
-
-if TYPE_CHECKING:
-    from aoi_planner.solvers import Progress
+from aoi_planner.solvers import MAX_SENSORS, Progress
 
 
 def plan_field(
@@ -36,9 +31,6 @@ def plan_field(
     Raises InputError for a field that cannot be flown with these settings, and
     `solvers.Cancelled` once `cancel` returns true.
     """
-    from aoi_planner.planning.ordering import ordered
-    from aoi_planner.solvers import MAX_SENSORS
-
     settings = settings or Settings()
     if len(field.sensors) > MAX_SENSORS:
         raise InputError(
@@ -64,27 +56,8 @@ def plan_field(
     return ordered(unordered, cancel, progress)
 
 
-def retimed(plan: Plan, sorties: Sequence[Sequence[Stop]]) -> Plan:
-    """Return `plan` with just these stops, in this order and grouping, numbered from sortie 1.
-
-    Ages and sortie times come from `plan.settings` and `plan.vehicle`; the endurance is not
-    checked. Empty sorties are dropped, and ValueError is raised if no stop is left. The
-    certificate is kept only if nothing changes.
-    """
-    stops = [stop for sortie in sorties for stop in sortie]
-    if not stops:
-        raise ValueError("A plan needs at least one stop.")
-    indices = itertools.count(1)
-    routes = [[next(indices) for _ in sortie] for sortie in sorties if sortie]
-    result = time_stops(plan, stops).applied(plan, routes)
-    unchanged = (result.stops, result.sortie_times_s) == (plan.stops, plan.sortie_times_s)
-    return plan if unchanged else result
-
-
 def warm_up(settings: Settings | None = None) -> None:
     """Compile, or load from the cache, all that planning with `settings` needs."""
-    from aoi_planner import solvers
-
     solvers.warm_up()
     if _has_endurance(settings):
         from aoi_planner.solvers import sorties
@@ -94,8 +67,6 @@ def warm_up(settings: Settings | None = None) -> None:
 
 def is_compiled(settings: Settings | None = None) -> bool:
     """Return whether planning with `settings` can start without compiling."""
-    from aoi_planner import solvers
-
     if not _has_endurance(settings):
         return solvers.is_compiled()
     from aoi_planner.solvers import sorties

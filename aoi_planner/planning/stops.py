@@ -6,13 +6,21 @@ import math
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.checks import check_field, check_home, check_position
-from aoi_planner.field.geodesy import to_geographic, to_local
-from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
-from aoi_planner.model.radio import dwell_s
+from aoi_planner.field import (
+    Field,
+    GeoPoint,
+    LocalPoint,
+    Sensor,
+    check_field,
+    check_home,
+    check_position,
+    to_geographic,
+    to_local,
+)
+from aoi_planner.model import dwell_s
 from aoi_planner.planning.ground import hover_heights
 from aoi_planner.planning.naming import sensors_named
-from aoi_planner.planning.plan import Stop
+from aoi_planner.planning.route import Stop
 from aoi_planner.settings import Settings
 
 LONGEST_DWELL_S = 3600.0

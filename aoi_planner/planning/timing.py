@@ -1,72 +1,61 @@
-"""The leg times among a plan's stops, and the ages and sortie times that follow from an order."""
+"""The times along a route, and the ages that follow from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from aoi_planner.model.times import flight_times
-from aoi_planner.planning.plan import Plan, Stop
-
-Routes = Sequence[Sequence[int]]
+from aoi_planner.planning.leg_times import FlightModel
+from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.route import Sortie, Stop
 
 
-@dataclass(frozen=True)
-class Timing:
-    """Index 0 is home and index i is `stops[i - 1]`.
+def timed(plan: Plan, route: Sequence[Sortie]) -> Plan:
+    """Return `plan` flying `route`, numbered from sortie 1.
 
-    `eta` has the predicted dwells and gives ages. `longest_eta` has the longest hovers allowed
-    and, with `after_delivery_s`, gives sortie times.
+    Speeds, times and ages come from `plan.settings` and `plan.vehicle`; the endurance is not
+    checked. The certificate is kept only if nothing changes. Raises InputError for a wind that the
+    vehicle cannot beat.
     """
-
-    stops: tuple[Stop, ...]
-    eta: NDArray[np.float64]
-    longest_eta: NDArray[np.float64]
-    after_delivery_s: float
-    speed_mps: float
-    warnings: tuple[str, ...]
-
-    def sortie_time_s(self, route: Sequence[int]) -> float:
-        """Return the time from arming to touchdown."""
-        return float(self.longest_eta[[0, *route], [*route, 0]].sum()) + self.after_delivery_s
-
-    def applied(self, plan: Plan, routes: Routes) -> Plan:
-        """Return `plan` flying `routes`, one per sortie, and claiming nothing of their quality."""
-        stops = []
-        for sortie, route in enumerate(routes, start=1):
-            legs_s = self.eta[list(route), [*route[1:], 0]]
-            ages_s = np.cumsum(legs_s[::-1])[::-1]
-            stops += [
-                replace(self.stops[index - 1], sortie=sortie, age_s=float(age_s))
-                for index, age_s in zip(route, ages_s, strict=True)
-            ]
-        return replace(
-            plan,
-            stops=tuple(stops),
-            sortie_times_s=tuple(self.sortie_time_s(route) for route in routes),
-            speed_mps=self.speed_mps,
-            optimal=False,
-            lower_bound_s=0.0,
-        )
-
-
-def time_stops(plan: Plan, stops: Sequence[Stop]) -> Timing:
-    """Return the times among `stops` under the plan's settings and vehicle."""
-    flight = plan.settings.flight
-    points_m = np.array(
-        [(0.0, 0.0, flight.altitude_m), *((s.east_m, s.north_m, s.altitude_m) for s in stops)]
+    model = FlightModel(plan.settings.flight, plan.vehicle)
+    sorties = [_timed_sortie(sortie, number, model) for number, sortie in enumerate(route, start=1)]
+    result = replace(
+        plan,
+        route=tuple(sortie for sortie, _ in sorties),
+        stops=tuple(upload.stop for sortie, _ in sorties for upload in sortie.uploads),
+        sortie_times_s=tuple(time_s for _, time_s in sorties),
+        speed_mps=model.speed_mps,
     )
-    times = flight_times(points_m, np.array([stop.dwell_s for stop in stops]), flight, plan.vehicle)
-    longest = times
-    if plan.settings.hover.until_upload:
-        hovers_s = np.array([plan.longest_hover_s(stop) for stop in stops])
-        longest = flight_times(points_m, hovers_s, flight, plan.vehicle)
-    return Timing(
-        tuple(stops),
-        times.eta,
-        longest.eta,
-        times.after_delivery_s,
-        times.speed_mps,
-        tuple(times.warnings),
+    if (result.route, result.sortie_times_s) == (plan.route, plan.sortie_times_s):
+        return result
+    return replace(result, optimal=False, lower_bound_s=0.0)
+
+
+def hovering_in_turn(plan: Plan, sorties: Sequence[Sequence[Stop]]) -> Plan:
+    """Return `plan` with a hover above just these stops, in this order and grouping."""
+    if not any(sorties):
+        raise ValueError("A plan needs at least one stop.")
+    return timed(plan, [plan.hovering_over(stops) for stops in sorties if stops])
+
+
+def _timed_sortie(sortie: Sortie, number: int, model: FlightModel) -> tuple[Sortie, float]:
+    """Also return the time from arming to touchdown, with the longest holds."""
+    points_m = np.array([point.place_m for point in sortie.waypoints])
+    holds_s = np.array([point.hold_s for point in sortie.waypoints])
+    rests_s = holds_s.copy()
+    for upload in sortie.uploads:
+        rests_s[int(upload.begin)] = upload.stop.dwell_s
+    steps_s = model.steps_s(points_m, rests_s[1:-1])
+    left_s = np.cumsum(steps_s[::-1])[::-1].tolist()
+    longest_s = float(model.steps_s(points_m, holds_s[1:-1]).sum()) + model.after_delivery_s
+    overhead_s = left_s[0] + model.after_delivery_s - model.landing_s - model.approach_s
+    times_s = [model.take_off_s, *np.cumsum(steps_s[:-1]).tolist(), overhead_s]
+    waypoints = (
+        replace(point, speed_mps=model.speed_mps, time_s=time_s)
+        for point, time_s in zip(sortie.waypoints, times_s, strict=True)
     )
+    uploads = (
+        replace(upload, stop=replace(upload.stop, sortie=number, age_s=left_s[int(upload.begin)]))
+        for upload in sortie.uploads
+    )
+    return Sortie(tuple(waypoints), tuple(uploads)), longest_s

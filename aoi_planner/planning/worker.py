@@ -4,12 +4,13 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import Field, GeoPoint
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.field import Field, GeoPoint
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.planner import plan_field, warm_up
 from aoi_planner.settings import Settings
+from aoi_planner.solvers import Cancelled
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,6 @@ class PlanWorker:
         self._thread.join(timeout_s)
 
     def _run(self, settings: Settings) -> None:
-        from aoi_planner.solvers import Cancelled
-
         warm_up(settings)
         while problem := self._take():
             try:

@@ -1,1 +1,4 @@
 """A plan as a table, a report, a map or a ground station's mission file."""
+
+from aoi_planner.report.outputs import check_outputs, write_outputs
+from aoi_planner.report.table import flown_table, plan_table, printable, visit_line

@@ -12,11 +12,8 @@ from itertools import pairwise
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from aoi_planner.field.geodesy import to_geographic
-from aoi_planner.field.sensors import GeoPoint
-from aoi_planner.planning.document import to_json
-from aoi_planner.planning.flown import Flown
-from aoi_planner.planning.plan import Plan
+from aoi_planner.field import GeoPoint, to_geographic
+from aoi_planner.planning import Flown, Plan, to_json
 from aoi_planner.report.table import printable
 
 FORMAT_VERSION = 1
@@ -95,7 +92,7 @@ def _features(plan: Plan, flown: Flown | None) -> Iterator[_Feature]:
             properties |= {"outcome": result.outcome, "flown_age_s": _rounded(result.flown_age_s)}
         yield _Feature(stop.id, [stop.position], properties)
     for sortie, time_s in zip(plan.sorties, plan.sortie_times_s, strict=True):
-        route = [home, *(stop.position for stop in plan.stops_of(sortie) if stop.position), home]
+        route = [point.position for point in plan.route[sortie - 1].waypoints if point.position]
         properties = {"kind": "route", "sortie": sortie, "flight_time_s": _rounded(time_s)}
         yield _Feature(f"Route {sortie}", route, properties)
     for number, track in enumerate(flown.tracks if flown else (), start=1):

@@ -2,15 +2,10 @@
 
 import math
 
-from aoi_planner.autopilot.items import Item, build_mission
-from aoi_planner.autopilot.wire import mavlink
-from aoi_planner.planning.document import to_json
-from aoi_planner.planning.plan import Plan
+from aoi_planner.bridge import build_mission, home_item
+from aoi_planner.mavlink import Item, mavlink
+from aoi_planner.planning import Plan, to_json
 
-_FIRMWARE_TYPES = {
-    "px4": mavlink.MAV_AUTOPILOT_PX4,
-    "ardupilot": mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA,
-}
 # QGroundControl's own number for "relative to launch".
 _RELATIVE_ALTITUDE_MODE = 1
 
@@ -24,7 +19,7 @@ def qgc_plan(plan: Plan, sortie: int) -> str:
         "groundStation": "aoi_planner",
         "mission": {
             "version": 2,
-            "firmwareType": _FIRMWARE_TYPES[plan.vehicle.autopilot],
+            "firmwareType": plan.vehicle.profile.mav_autopilot,
             "vehicleType": mavlink.MAV_TYPE_QUADROTOR,
             "globalPlanAltitudeMode": _RELATIVE_ALTITUDE_MODE,
             "cruiseSpeed": plan.speed_mps,
@@ -53,12 +48,9 @@ def waypoint_list(plan: Plan, sortie: int) -> str:
 
 def _home_and_items(plan: Plan, sortie: int) -> tuple[Item, ...]:
     """Both formats start with home, which is an item to ArduPilot but not to PX4."""
-    items = build_mission(plan, sortie).items
-    if plan.vehicle.autopilot == "ardupilot":
-        return items
-    landing = items[-1]
-    home = Item(mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_FRAME_GLOBAL, x=landing.x, y=landing.y)
-    return (home, *items)
+    mission = build_mission(plan, sortie)
+    items = mission.items
+    return items if mission.first_is_home else (home_item(items[-1].position), *items)
 
 
 def _simple_item(seq: int, item: Item) -> dict[str, object]:

@@ -8,10 +8,7 @@ from pathlib import Path
 
 from aoi_planner.errors import InputError
 from aoi_planner.files import write_whole
-from aoi_planner.planning.document import plan_json
-from aoi_planner.planning.flown import Flown
-from aoi_planner.planning.naming import first_few
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning import Flown, Plan, first_few, plan_json
 from aoi_planner.report.maps import route_geojson, route_kml
 
 _MISSION_SUFFIXES = (".plan", ".waypoints")
@@ -100,7 +97,7 @@ def _render(path: Path, plan: Plan, flown: Flown | None) -> dict[Path, str]:
             return {path: render(plan, 1)}
         return {path.with_stem(f"{path.stem}-{n}"): render(plan, n) for n in plan.sorties}
     if suffix == ".html":
-        from aoi_planner.report.html import render_report
+        from aoi_planner.report.html.page import render_report
 
         return {path: render_report(plan, flown)}
     renderers = {".geojson": route_geojson, ".kml": route_kml, ".json": plan_json}

@@ -3,8 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from aoi_planner.planning.flown import COLLECTED, Flown
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning import COLLECTED, Flown, Plan
 
 
 def printable(text: str) -> str:

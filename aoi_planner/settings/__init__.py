@@ -1,7 +1,20 @@
 """One schema of settings for the command line, the library and the ROS parameters."""
 
-from aoi_planner.settings.loading import load_settings
-from aoi_planner.settings.schema import Settings
-
-# For the package's other parts; what is public is listed in `aoi_planner` itself.
-__all__ = ["Settings", "load_settings"]
+from aoi_planner.settings.kinds import SPEEDUP
+from aoi_planner.settings.loading import (
+    FORMAT_VERSION,
+    NODE_PARAMETERS,
+    check_format_version,
+    load_settings,
+    parse_assignments,
+    preset_names,
+)
+from aoi_planner.settings.schema import (
+    OBJECTIVES,
+    SCHEMA,
+    SOLVERS,
+    FlightSettings,
+    RadioSettings,
+    SafetySettings,
+    Settings,
+)

@@ -10,7 +10,6 @@ from aoi_planner.settings.kinds import Choice, Kind, Number, Switch, Text, Value
 
 OBJECTIVES = ("max", "average")
 SOLVERS = ("auto", "dp", "ga", "ga-paper", "greedy")
-AUTOPILOTS = ("px4", "ardupilot")
 
 _POSITIVE = Number(0, above_low=True)
 _LIMIT = Number(0, above_low=True, optional=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import GeoPoint
+from aoi_planner.field import GeoPoint
 
 SIMULATORS = ("px4_gazebo", "px4_sih", "ardupilot")
 

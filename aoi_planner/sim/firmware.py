@@ -6,10 +6,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
-from aoi_planner.autopilot.items import Item
-from aoi_planner.autopilot.wire import Message, mavlink
-from aoi_planner.field.geodesy import to_local
-from aoi_planner.field.sensors import GeoPoint
+from aoi_planner.field import GeoPoint, to_local
+from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import STEP_S, Airframe, Tuning
 from aoi_planner.sim.parameters import Parameters
 from aoi_planner.sim.port import Port

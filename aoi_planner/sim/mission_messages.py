@@ -4,8 +4,7 @@ import math
 import struct
 from dataclasses import replace
 
-from aoi_planner.autopilot.items import Item
-from aoi_planner.autopilot.wire import Message, mavlink
+from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.port import Address
 
 POSITION_COMMANDS = (

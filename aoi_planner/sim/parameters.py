@@ -4,8 +4,8 @@ import math
 import struct
 from collections.abc import Mapping
 
-from aoi_planner.autopilot.wire import Message, mavlink
 from aoi_planner.errors import InputError
+from aoi_planner.mavlink import Message, mavlink
 
 # Stock values. An int here is an integer on the real autopilot.
 PX4_STOCK: dict[str, float] = {

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from aoi_planner.autopilot.wire import Message
+from aoi_planner.mavlink import Message
 
 Address = tuple[int, int]
 

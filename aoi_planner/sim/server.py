@@ -4,9 +4,8 @@ import math
 import threading
 import time
 
-from aoi_planner.autopilot.link import Link
-from aoi_planner.autopilot.wire import Codec
 from aoi_planner.errors import InputError
+from aoi_planner.mavlink import Codec, Link
 from aoi_planner.sim.vehicle import AUTOPILOT_COMPONENT, SimVehicle
 
 _FLYING_TICK_S = 0.005

@@ -4,8 +4,8 @@ import cmath
 import math
 from collections.abc import Callable
 
-from aoi_planner.autopilot.wire import Message, mavlink
-from aoi_planner.field.geodesy import to_geographic
+from aoi_planner.field import to_geographic
+from aoi_planner.mavlink import Message, mavlink
 from aoi_planner.sim.airframe import GRAVITY_MPS2, STEP_S
 from aoi_planner.sim.firmware import ACCEPTED, DENIED, FAILED, Firmware, whole
 from aoi_planner.sim.port import Port

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Mapping
 
-from aoi_planner.autopilot.items import Item
-from aoi_planner.autopilot.wire import Message, mavlink, sender
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import GeoPoint
+from aoi_planner.field import GeoPoint
+from aoi_planner.mavlink import Item, Message, mavlink, sender
 from aoi_planner.sim import telemetry
 from aoi_planner.sim.airframe import STEP_S, Airframe
-from aoi_planner.sim.ardupilot import ArduPilot
+from aoi_planner.sim.ardupilot.firmware import ArduPilot
 from aoi_planner.sim.firmware import UNSUPPORTED, Faults, Firmware, Hardware
 from aoi_planner.sim.mission_messages import answer_other_list
 from aoi_planner.sim.parameters import ARDUPILOT_STOCK, PX4_STOCK, Parameters
 from aoi_planner.sim.port import Port
-from aoi_planner.sim.px4 import Px4
+from aoi_planner.sim.px4.firmware import Px4
 
 AUTOPILOT_COMPONENT = 1
 _BATTERY_S = 3600.0

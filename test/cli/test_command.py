@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
-from aoi_planner.autopilot.link import free_port
 from aoi_planner.cli.main import main
+from aoi_planner.mavlink.link import free_port
 from support.processes import ROOT, command
 
 FIELD = "name,lat,lon\nhome,47.3977,8.5456\n007,47.3987,8.5456\nb,47.3987,8.5476\nc,47.397,8.546\n"

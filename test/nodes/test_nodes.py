@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import pytest
 
-from aoi_planner.autopilot.link import free_port
-from aoi_planner.autopilot.telemetry import Fix
 from aoi_planner.field import DEMO_HOME
 from aoi_planner.field.geodesy import to_geographic
 from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
+from aoi_planner.mavlink.link import free_port
+from aoi_planner.mavlink.telemetry import Fix
 from support.processes import ROOT, wait_for
 from support.rig import make_plan
 from support.sitl import running_vehicle

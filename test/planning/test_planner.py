@@ -10,13 +10,13 @@ from pathlib import Path
 import pytest
 
 import aoi_planner
+from aoi_planner.autopilots.vehicle import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_FIELD, Field, GeoPoint, LocalPoint, Sensor, read_field
 from aoi_planner.field.geodesy import distance_m, to_geographic
-from aoi_planner.model.vehicle import Vehicle
 from aoi_planner.planning import is_compiled, plan_field, warm_up
 from aoi_planner.planning.ordering import RESERVE
-from aoi_planner.planning.planner import retimed
+from aoi_planner.planning.timing import hovering_in_turn
 from aoi_planner.settings import load_settings
 from aoi_planner.solvers import MAX_SENSORS, Cancelled
 
@@ -148,10 +148,10 @@ def test_every_sortie_fits_with_the_reserve(autopilot, delivery):
     assert sorted(stop.id for stop in plan.stops) == sorted(sensor.id for sensor in DEMO.sensors)
     for sortie, time_s in zip(plan.sorties, plan.sortie_times_s, strict=True):
         assert time_s <= 230 * (1 - RESERVE)
-        alone = retimed(plan, [plan.stops_of(sortie)])
+        alone = hovering_in_turn(plan, [plan.stops_of(sortie)])
         assert alone.flight_time_s == pytest.approx(time_s)
         assert alone.max_age_s == pytest.approx(plan.stops_of(sortie)[0].age_s)
-    assert retimed(plan, [plan.stops_of(sortie) for sortie in plan.sorties]) == plan
+    assert hovering_in_turn(plan, [plan.stops_of(sortie) for sortie in plan.sorties]) == plan
     assert 0.8 * plan.average_age_s < plan.lower_bound_s <= plan.average_age_s * (1 + 1e-9)
 
 
@@ -191,8 +191,8 @@ def test_greedy_says_that_it_only_cuts():
 def test_retiming_keeps_the_certificate_only_for_the_same_plan():
     plan = plan_field(in_metres(), settings("paper"))
     a, c, b = plan.stops
-    assert retimed(plan, [[], plan.stops]) == plan
-    changed = retimed(plan, [[], [b], [c, a]])
+    assert hovering_in_turn(plan, [[], plan.stops]) == plan
+    changed = hovering_in_turn(plan, [[], [b], [c, a]])
     assert [(stop.id, stop.sortie) for stop in changed.stops] == [("b", 1), ("c", 2), ("a", 2)]
     hover_s = a.dwell_s
     ages_s = [5 + hover_s, 20 + 2 * hover_s, 15 + hover_s]
@@ -200,16 +200,16 @@ def test_retiming_keeps_the_certificate_only_for_the_same_plan():
     assert changed.sortie_times_s == pytest.approx((10 + hover_s, 30 + 2 * hover_s))
     assert (changed.optimal, changed.lower_bound_s) == (False, 0)
     slower = replace(plan, settings=plan.settings.updated({"flight.speed_mps": 10}))
-    assert not retimed(slower, [plan.stops]).optimal
+    assert not hovering_in_turn(slower, [plan.stops]).optimal
     with pytest.raises(ValueError, match="at least one stop"):
-        retimed(plan, [[]])
+        hovering_in_turn(plan, [[]])
 
 
 @pytest.mark.parametrize("objective", ["max", "average"])
 def test_no_order_retimes_fresher_than_the_plan(objective):
     field = replace(DEMO, sensors=DEMO.sensors[:4])
     plan = plan_field(field, settings(planner__objective=objective, flight__wind_speed_mps=5))
-    orders = [retimed(plan, [order]) for order in itertools.permutations(plan.stops)]
+    orders = [hovering_in_turn(plan, [order]) for order in itertools.permutations(plan.stops)]
     age = f"{objective}_age_s"
     assert getattr(plan, age) == pytest.approx(min(getattr(order, age) for order in orders))
 

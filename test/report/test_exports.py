@@ -10,13 +10,14 @@ from xml.etree import ElementTree
 import pytest
 from pymavlink import mavwp
 
-from aoi_planner.autopilot.items import build_mission
+from aoi_planner.autopilots.vehicle import Vehicle
+from aoi_planner.bridge.mission import build_mission
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_HOME, GeoPoint, read_field
 from aoi_planner.field.geodesy import to_geographic
-from aoi_planner.model.vehicle import Vehicle
 from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, Flown, FlownStop
-from aoi_planner.planning.plan import Plan, Stop
+from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.route import Stop
 from aoi_planner.report import outputs
 from aoi_planner.report.outputs import check_outputs, write_outputs
 from aoi_planner.settings import Settings

@@ -18,8 +18,8 @@ import pytest
 from aoi_planner.field import DEMO_FIELD, DEMO_HOME, Field, LocalPoint, Sensor, read_field
 from aoi_planner.planning import plan_field
 from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, Flown, FlownStop
-from aoi_planner.report.html import render_report
 from aoi_planner.report.html.colours import AgeScale, ink_on
+from aoi_planner.report.html.page import render_report
 from aoi_planner.settings import Settings
 
 CHROMIUM = next(

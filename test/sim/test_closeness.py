@@ -5,9 +5,9 @@ import random
 
 import pytest
 
-from aoi_planner.autopilot.items import build_mission
+from aoi_planner.autopilots.vehicle import Vehicle
+from aoi_planner.bridge.mission import build_mission
 from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
-from aoi_planner.model.vehicle import Vehicle
 from aoi_planner.planning import plan_field
 from aoi_planner.settings.loading import load_settings
 from support.raw_client import raw_client

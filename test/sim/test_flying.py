@@ -2,7 +2,7 @@
 
 import pytest
 
-from aoi_planner.autopilot.wire import mavlink
+from aoi_planner.mavlink.wire import mavlink
 from support.raw_client import order, raw_client
 from support.sitl import KINDS
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from aoi_planner.autopilot.wire import mavlink
+from aoi_planner.mavlink.wire import mavlink
 from aoi_planner.sim.parameters import ARDUPILOT_STOCK, PX4_STOCK
 from support.raw_client import order, raw_client
 from support.sitl import KINDS

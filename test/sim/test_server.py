@@ -7,10 +7,10 @@ from contextlib import closing
 
 import pytest
 
-from aoi_planner.autopilot.link import open_link
-from aoi_planner.autopilot.wire import Codec, mavlink
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_HOME
+from aoi_planner.mavlink.link import open_link
+from aoi_planner.mavlink.wire import Codec, mavlink
 from aoi_planner.sim import SimVehicle, serve
 from support.raw_client import RawClient
 from support.sitl import running_vehicle

@@ -3,6 +3,7 @@
 import ast
 import functools
 import math
+import re
 from pathlib import Path
 
 import pytest
@@ -10,12 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import aoi_planner.sim
-from aoi_planner.autopilot.items import Item
-from aoi_planner.autopilot.wire import Codec, mavlink
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_HOME
-from aoi_planner.model.vehicle import STOCK_PARAMETERS
+from aoi_planner.mavlink.items import Item
+from aoi_planner.mavlink.wire import Codec, mavlink
 from aoi_planner.sim import SimVehicle
+from support.models import STOCK_PARAMETERS
 from support.raw_client import on_fake_clock
 
 both = pytest.mark.parametrize("autopilot", ["px4", "ardupilot"])
@@ -36,12 +37,12 @@ def flight_s(autopilot, **parameters):
 def test_it_shares_no_timing_code_with_the_planner():
     imported = {
         node.module
-        for path in Path(aoi_planner.sim.__file__).parent.glob("*.py")
+        for path in Path(aoi_planner.sim.__file__).parent.rglob("*.py")
         for node in ast.walk(ast.parse(path.read_text()))
         if isinstance(node, ast.ImportFrom)
     }
-    assert "aoi_planner.autopilot.wire" in imported
-    assert not [name for name in imported if ".model" in name or ".planning" in name]
+    assert "aoi_planner.mavlink" in imported
+    assert not [name for name in imported if re.search(r"\.(model|planning|autopilots)", name)]
 
 
 @both

@@ -5,11 +5,12 @@ import struct
 import time
 from contextlib import closing, contextmanager
 
-from aoi_planner.autopilot.items import Item
-from aoi_planner.autopilot.link import open_link
-from aoi_planner.autopilot.wire import COMPANION_COMPONENT, Codec, mavlink
+from aoi_planner.autopilots.vehicle import PROFILES
 from aoi_planner.field import DEMO_HOME, GeoPoint
 from aoi_planner.field.geodesy import to_geographic, to_local
+from aoi_planner.mavlink.items import Item
+from aoi_planner.mavlink.link import open_link
+from aoi_planner.mavlink.wire import COMPANION_COMPONENT, Codec, mavlink
 from aoi_planner.sim import SimVehicle
 from support.sitl import running_vehicle
 
@@ -95,7 +96,7 @@ class RawClient:
         return mavlink.enums["MAV_RESULT"][ack.result].name.removeprefix("MAV_RESULT_")
 
     def set_mode(self, name):
-        return self.command("DO_SET_MODE", 1, *MODES[self.autopilot][name])
+        return self.command("DO_SET_MODE", 1, *PROFILES[self.autopilot].modes[name])
 
     def read_parameter(self, name):
         self.send("param_request_read", *self.target, name.encode(), -1)
@@ -188,7 +189,9 @@ class RawClient:
     def mode(self):
         number = self.latest["HEARTBEAT"].custom_mode
         pair = (number >> 16 & 255, number >> 24) if self.is_px4 else (number, 0)
-        return next((name for name, known in MODES[self.autopilot].items() if known == pair), pair)
+        return next(
+            (name for name, known in PROFILES[self.autopilot].modes.items() if known == pair), pair
+        )
 
     @property
     def seq(self):

@@ -4,13 +4,14 @@ import heapq
 import itertools
 import random
 
-from aoi_planner.autopilot.bridge import Bridge
-from aoi_planner.autopilot.events import AFTER_FLIGHT, Landed, Notice, Reply, State, Status, Visit
-from aoi_planner.autopilot.modes import MODES, set_mode_params
-from aoi_planner.autopilot.wire import COMPANION_COMPONENT, Codec, mavlink
+from aoi_planner.autopilots.vehicle import PROFILES, Vehicle
+from aoi_planner.bridge.bridge import Bridge
+from aoi_planner.bridge.events import Landed, Reply, Status, Visit
+from aoi_planner.bridge.states import AFTER_FLIGHT, Request, State
 from aoi_planner.field import DEMO_HOME
 from aoi_planner.field.sensors import Field, LocalPoint, Sensor
-from aoi_planner.model.vehicle import Vehicle
+from aoi_planner.mavlink.connection import Notice
+from aoi_planner.mavlink.wire import COMPANION_COMPONENT, Codec, mavlink
 from aoi_planner.planning import plan_field
 from aoi_planner.settings import Settings
 from aoi_planner.sim.vehicle import SimVehicle
@@ -37,8 +38,8 @@ def decoded(message, sender):
 
 
 def mode_command(autopilot, name, system_id=1):
-    mode = next(mode for mode, known in MODES[autopilot].names.items() if known == name)
-    params = (*set_mode_params(autopilot, mode), 0, 0, 0, 0, 0)[:7]
+    mode = next(mode for mode, known in PROFILES[autopilot].modes.names.items() if known == name)
+    params = (1, *PROFILES[autopilot].modes.as_params(mode), 0, 0, 0, 0, 0)[:7]
     return mavlink.MAVLink_command_long_message(
         system_id, 1, mavlink.MAV_CMD_DO_SET_MODE, 0, *params
     )
@@ -77,6 +78,7 @@ class Rig:
         self.uplink, self.downlink = Radio(1, **(faults or {})), Radio(2, **(faults or {}))
         self.now_s = 0.0
         self.on_step = lambda: None
+        self.save = lambda job: None
         self._vehicle_codec = Codec(self.vehicle.system_id, 1)
         self._bridge_codec = Codec(1, COMPANION_COMPONENT)
         self.restart_bridge()
@@ -119,6 +121,9 @@ class Rig:
         for message in self.downlink.arrived(self.now_s):
             self.bridge.receive(message, self.now_s)
         self.bridge.tick(self.now_s)
+        for job in self.bridge.backlog.take_unsaved():
+            self.save(job)
+            self.bridge.backlog.note_saved()
         self._bridge_codec.set_system(self.bridge.connection.own_system)
         for message in self.bridge.take_messages():
             self.sent.append(self._vehicle_codec.unpack(self._bridge_codec.pack(message))[0])
@@ -150,7 +155,7 @@ class Rig:
 
     def ask(self, name):
         seen = len(self.of_type(Reply))
-        self.bridge.request(name)
+        self.bridge.request(Request(name))
         self.run_until(lambda: len(self.of_type(Reply)) > seen)
         return self.of_type(Reply)[seen]
 

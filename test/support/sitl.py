@@ -9,9 +9,9 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from aoi_planner.autopilot.link import free_port, open_link
-from aoi_planner.autopilot.wire import Codec
 from aoi_planner.field import DEMO_HOME
+from aoi_planner.mavlink.link import free_port, open_link
+from aoi_planner.mavlink.wire import Codec
 from aoi_planner.sim import SimVehicle, serve
 from aoi_planner.sim.external import simulator_command
 

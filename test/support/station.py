@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from pyproj import Geod
 
-from aoi_planner.autopilot.link import open_link
-from aoi_planner.autopilot.wire import Codec, mavlink
+from aoi_planner.mavlink.link import open_link
+from aoi_planner.mavlink.wire import Codec, mavlink
 from support.processes import wait_for
 from support.rig import GROUND_STATION, mode_command
 

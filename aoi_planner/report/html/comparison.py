@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 
 from aoi_planner.errors import InputError
-from aoi_planner.planning.ordering import ordered
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning import Plan, ordered
 
 _SEARCH_S = 1.0
 

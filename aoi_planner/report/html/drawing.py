@@ -6,8 +6,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from aoi_planner.planning.flown import Flown
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning import Flown, Plan
 from aoi_planner.report.html.colours import sortie_colour
 from aoi_planner.report.html.frame import Frame, Point
 from aoi_planner.report.html.placing import place_discs
@@ -126,14 +125,17 @@ def _line(
     frame: Frame, plan: Plan, sortie: int, start: int, end: int, marks: list[Mark], radius: float
 ) -> Line:
     """Draw the sortie's stops from `start` to before `end`, with the legs in and out of them."""
-    places_m = [_HOME_M, *((stop.east_m, stop.north_m) for stop in plan.stops_of(sortie)), _HOME_M]
-    shown_m = places_m[start : end + 2]
+    route = plan.route[sortie - 1]
+    first = int(route.uploads[start - 1].end) if start else 0
+    last = math.ceil(route.uploads[end].begin) if end < len(route.uploads) else len(route.waypoints)
+    shown_m = [point.place_m[:2] for point in route.waypoints[first : last + 1]]
     covered = [frame.origin, *(mark.disc for mark in marks if mark.disc)]
     arrows = (
         _arrow(frame, *leg, covered, radius)
         for leg in itertools.pairwise(map(frame.pixel, shown_m))
     )
-    outbound_m, carrying_m = (shown_m[:2], shown_m[1:]) if start == 0 else ([], shown_m)
+    empty = 0 if start else int(route.uploads[0].begin)
+    outbound_m, carrying_m = shown_m[: empty + 1] if empty else [], shown_m[empty:]
     return Line(
         sortie_colour(sortie), frame.line(outbound_m), frame.line(carrying_m), "".join(arrows)
     )

@@ -5,17 +5,13 @@ from pathlib import Path, PurePath
 import jinja2
 from markupsafe import Markup
 
-from aoi_planner.planning.flown import Flown
-from aoi_planner.planning.ordering import RESERVE
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning import RESERVE, Flown, Plan
 from aoi_planner.report.html.colours import AGE_RAMP, sortie_colour
 from aoi_planner.report.html.comparison import list_rivals
 from aoi_planner.report.html.drawing import NARROW, WIDE, draw_field, draw_sheet
 from aoi_planner.report.html.visits import list_sheets, list_visits
 from aoi_planner.report.table import printable
-from aoi_planner.settings.schema import SCHEMA
-
-_AUTOPILOT_NAMES = {"px4": "PX4", "ardupilot": "ArduPilot"}
+from aoi_planner.settings import SCHEMA
 
 
 def render_report(plan: Plan, flown: Flown | None = None) -> str:
@@ -32,7 +28,7 @@ def render_report(plan: Plan, flown: Flown | None = None) -> str:
         flown=flown,
         # The folders above a file are this computer's business.
         name=PurePath(plan.source).name or plan.source,
-        autopilot=_AUTOPILOT_NAMES[plan.vehicle.autopilot],
+        autopilot=plan.vehicle.profile.title,
         visits=visits,
         timed=[visit for visit in visits if visit.flown_age_s is not None],
         missed=[visit for visit in visits if visit.missed],

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, Flown
-from aoi_planner.planning.plan import Plan, Stop
+from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, Flown, Plan, Stop
 from aoi_planner.report.html.colours import AgeScale, ink_on
 
 # As many numbered stops as a phone's map has room for, and half a printed page has rows.

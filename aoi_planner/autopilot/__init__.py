@@ -1,1 +1,0 @@
-"""Everything between a plan and a PX4 or ArduPilot vehicle."""

@@ -1,0 +1,1 @@
+"""ArduPilot Copter's profile and motion."""

@@ -1,0 +1,55 @@
+"""ArduPilot Copter."""
+
+from aoi_planner.autopilots.ardupilot.motion import ArduPilotMotion
+from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile
+
+ARDUPILOT = Profile(
+    name="ardupilot",
+    title="ArduPilot",
+    mav_autopilot=3,
+    modes=Modes(
+        mission=3,
+        hold=4,  # GUIDED holds the position; LOITER would obey a throttle stick left low.
+        return_home=6,
+        names={
+            0: "STABILIZE",
+            1: "ACRO",
+            2: "ALT_HOLD",
+            3: "AUTO",
+            4: "GUIDED",
+            5: "LOITER",
+            6: "RTL",
+            9: "LAND",
+            16: "POSHOLD",
+            17: "BRAKE",
+            21: "SMART_RTL",
+        },
+        as_params=lambda mode: (mode,),
+    ),
+    items=ItemForms(
+        first_is_home=True,
+        free_yaw=0.0,
+        acceptance_radius_m=0.0,
+        hold_as_delay=True,  # A waypoint's own hold is cut to whole seconds.
+        settle_s=0.0,
+        shortest_hold_s=0.1,  # A delay of zero would mean "wait until midnight".
+    ),
+    start_arms=False,
+    resume_keeps_speed=False,
+    bytewise_integers=False,
+    parameters={
+        "WPNAV_ACCEL": Parameter(250.0, 10.0, 3000.0),
+        "WPNAV_ACCEL_Z": Parameter(100.0, 10.0, 3000.0),
+        "WPNAV_JERK": Parameter(1.0, 0.1, 200.0),
+        "WPNAV_SPEED_UP": Parameter(250.0, 10.0, 3000.0),
+        "WPNAV_SPEED_DN": Parameter(150.0, 10.0, 3000.0),
+        "ANGLE_MAX": Parameter(3000.0, 500.0, 8900.0),
+        "PSC_ANGLE_MAX": Parameter(0.0, 0.0, 89.0),
+        "ATC_INPUT_TC": Parameter(0.15, 0.0, 2.0),
+        "LAND_SPEED": Parameter(50.0, 5.0, 1000.0),
+        "LAND_SPEED_HIGH": Parameter(0.0, 0.0, 3000.0),
+        "LAND_ALT_LOW": Parameter(1000.0, 0.0, 50000.0),
+    },
+    speed_limit_parameter="",
+    motion=ArduPilotMotion,
+)

@@ -1,0 +1,82 @@
+"""What the rest of the package needs to know of an autopilot."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from aoi_planner.model import Airframe, Floats
+
+
+class Parameter(NamedTuple):
+    """The stock, lowest and highest usable value, in the autopilot's own unit.
+
+    The range is wider than the autopilot's own advice: it only keeps out what nothing flies with.
+    """
+
+    stock: float
+    lowest: float
+    highest: float
+
+
+class Motion(Protocol):
+    """How long the autopilot takes over each part of a flight."""
+
+    airframe: Airframe
+    speed_limit_mps: float
+
+    def leg_s(self, run_m: Floats, rise_m: Floats, ground_speed_mps: Floats) -> Floats:
+        """Return the times from the end of one hold to the start of the next."""
+
+    def approach_s(self, speed_mps: float) -> float:
+        """Return the time from the arrival at a stop to the start of its hold."""
+
+    def take_off_s(self, altitude_m: float) -> float:
+        """Return the time from arming to the start of the first leg."""
+
+    def landing_s(self, altitude_m: float) -> float:
+        """Return the time from the end of the last leg to touchdown."""
+
+
+@dataclass(frozen=True)
+class Modes:
+    """By the heartbeat's `custom_mode`: those that the bridge asks for, and those it may meet."""
+
+    mission: int
+    hold: int
+    return_home: int
+    names: Mapping[int, str]
+    as_params: Callable[[int], tuple[int, ...]]  # Of DO_SET_MODE, from the second on.
+
+    def name(self, mode: int) -> str:
+        return self.names.get(mode, f"mode {mode}")
+
+
+@dataclass(frozen=True)
+class ItemForms:
+    """How a route is written as mission items."""
+
+    first_is_home: bool  # Item 0 is kept for home, and never flown.
+    free_yaw: float  # The yaw that leaves the heading to the autopilot.
+    acceptance_radius_m: float  # Of a hover; 0 where the autopilot takes none.
+    hold_as_delay: bool  # A hold is an item of its own, after the waypoint.
+    settle_s: float  # How long the hold's timer may run before the vehicle is at rest.
+    shortest_hold_s: float
+
+    def hold_s(self, rest_s: float) -> float:
+        """Return the hold to command so that the vehicle is at rest for `rest_s`."""
+        return max(rest_s + self.settle_s, self.shortest_hold_s)
+
+
+@dataclass(frozen=True)
+class Profile:
+    name: str
+    title: str
+    mav_autopilot: int  # In MAVLink's MAV_AUTOPILOT.
+    modes: Modes
+    items: ItemForms
+    start_arms: bool  # MISSION_START also rewinds and arms.
+    resume_keeps_speed: bool
+    bytewise_integers: bool  # An integer parameter travels as its own bytes in the float field.
+    parameters: Mapping[str, Parameter]  # Those that shape its motion.
+    speed_limit_parameter: str  # The one that caps a mission's speed, if any.
+    motion: Callable[[Callable[[str], float], float | None], Motion]  # Parameters, top airspeed.

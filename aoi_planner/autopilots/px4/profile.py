@@ -1,0 +1,75 @@
+"""PX4, for multicopters."""
+
+import math
+
+from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile
+from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
+
+
+def _mode(main: int, sub: int = 0) -> int:
+    return main << 16 | sub << 24
+
+
+PX4 = Profile(
+    name="px4",
+    title="PX4",
+    mav_autopilot=12,
+    modes=Modes(
+        mission=_mode(4, 4),
+        hold=_mode(4, 3),
+        return_home=_mode(4, 5),
+        names={
+            _mode(1): "Manual",
+            _mode(2): "Altitude",
+            _mode(3): "Position",
+            _mode(4, 2): "Takeoff",
+            _mode(4, 3): "Hold",
+            _mode(4, 4): "Mission",
+            _mode(4, 5): "Return",
+            _mode(4, 6): "Land",
+            _mode(5): "Acro",
+            _mode(6): "Offboard",
+            _mode(7): "Stabilized",
+        },
+        as_params=lambda mode: (mode >> 16 & 0xFF, mode >> 24),
+    ),
+    items=ItemForms(
+        first_is_home=False,
+        free_yaw=math.nan,  # It would turn to north for 0.
+        acceptance_radius_m=ACCEPTANCE_RADIUS_M,
+        hold_as_delay=False,
+        # After a fast leg it overshoots by about the hover's radius while its integrator unwinds.
+        settle_s=5.0,
+        shortest_hold_s=0.0,
+    ),
+    start_arms=True,
+    resume_keeps_speed=True,
+    bytewise_integers=True,
+    parameters={
+        "MPC_XY_VEL_MAX": Parameter(12.0, 0.2, 100.0),
+        "MPC_ACC_HOR": Parameter(3.0, 0.2, 30.0),
+        "MPC_JERK_AUTO": Parameter(4.0, 0.2, 200.0),
+        "MPC_TILTMAX_AIR": Parameter(45.0, 5.0, 89.0),
+        "MPC_XY_P": Parameter(0.95, 0.1, 4.0),
+        "MPC_XY_VEL_P_ACC": Parameter(1.8, 0.5, 8.0),
+        "MPC_XY_VEL_I_ACC": Parameter(0.4, 0.0, 60.0),
+        "MPC_XY_ERR_MAX": Parameter(2.0, 0.1, 100.0),
+        "MPC_Z_V_AUTO_UP": Parameter(3.0, 0.1, 30.0),
+        "MPC_Z_V_AUTO_DN": Parameter(1.5, 0.1, 30.0),
+        "MPC_Z_VEL_MAX_DN": Parameter(1.5, 0.1, 30.0),
+        "MPC_ACC_UP_MAX": Parameter(4.0, 0.2, 30.0),
+        "MPC_ACC_DOWN_MAX": Parameter(3.0, 0.2, 30.0),
+        "NAV_MC_ALT_RAD": Parameter(0.8, 0.05, 200.0),
+        "COM_SPOOLUP_TIME": Parameter(1.0, 0.0, 60.0),
+        "MPC_TKO_RAMP_T": Parameter(3.0, 0.0, 30.0),
+        "MPC_TKO_SPEED": Parameter(1.5, 0.1, 30.0),
+        "MPC_LAND_ALT1": Parameter(10.0, 0.0, 500.0),
+        "MPC_LAND_ALT2": Parameter(5.0, 0.0, 500.0),
+        "MPC_LAND_ALT3": Parameter(1.0, 0.0, 500.0),
+        "MPC_LAND_SPEED": Parameter(0.7, 0.05, 10.0),
+        "MPC_LAND_CRWL": Parameter(0.3, 0.05, 10.0),
+        "LNDMC_TRIG_TIME": Parameter(1.0, 0.0, 30.0),
+    },
+    speed_limit_parameter="MPC_XY_VEL_MAX",
+    motion=Px4Motion,
+)

@@ -1,0 +1,77 @@
+"""The checks before an upload or a start. Each yields the reasons why the vehicle must not fly."""
+
+from collections.abc import Iterator
+
+from aoi_planner.errors import Code
+from aoi_planner.field import distance_m
+from aoi_planner.mavlink import MULTICOPTERS, Telemetry, enum_name
+from aoi_planner.planning import Plan
+from aoi_planner.settings import SafetySettings
+
+Problems = Iterator[tuple[Code, str]]
+
+_FRESH_S = 5.0
+# A full battery seldom reads 100%, so a sortie that uses all the endurance asks for this much.
+_FULL_BATTERY_PERCENT = 90.0
+
+
+def upload_problems(telemetry: Telemetry, plan: Plan, safety: SafetySettings) -> Problems:
+    yield from _airframe_problems(telemetry)
+    yield from _home_problems(telemetry, plan, safety)
+
+
+def start_problems(
+    telemetry: Telemetry, plan: Plan, safety: SafetySettings, now_s: float
+) -> Problems:
+    yield from _airframe_problems(telemetry)
+    if telemetry.on_ground is False:
+        yield Code.NOT_ON_GROUND, "the vehicle is not on the ground"
+    if telemetry.armed:
+        yield Code.NOT_ON_GROUND, "the vehicle is already armed"
+    if not telemetry.has_fix:
+        yield Code.NO_POSITION, "the vehicle has no 3D position fix"
+    for kind in ("GLOBAL_POSITION_INT", "GPS_RAW_INT", "EXTENDED_SYS_STATE", "SYS_STATUS"):
+        if now_s - telemetry.heard_s(kind) > _FRESH_S:
+            yield Code.TELEMETRY_MISSING, f"the vehicle sends no {kind}"
+    if telemetry.on_ground is None:
+        yield Code.NOT_ON_GROUND, "the vehicle does not say that it is on the ground"
+    yield from _home_problems(telemetry, plan, safety)
+
+
+def battery_problems(telemetry: Telemetry, sortie: Plan, safety: SafetySettings) -> Problems:
+    percent, needed_percent = telemetry.battery_percent, safety.min_battery_percent
+    if needed_percent == 0:
+        return
+    reason = "safety.min_battery_percent is"
+    if endurance_s := sortie.settings.flight.endurance_s:
+        share_percent = _FULL_BATTERY_PERCENT * sortie.flight_time_s / endurance_s
+        if share_percent > needed_percent:
+            needed_percent = share_percent
+            reason = f"a flight of {sortie.flight_time_s:.0f} s needs"
+    if percent is None:
+        remedy = "set safety.min_battery_percent to 0 to fly without this check"
+        yield Code.BATTERY_UNKNOWN, f"the vehicle reports no battery charge; {remedy}"
+    elif percent < needed_percent:
+        yield Code.BATTERY_LOW, f"the battery is at {percent}%, and {reason} {needed_percent:.0f}%"
+
+
+def _airframe_problems(telemetry: Telemetry) -> Problems:
+    if telemetry.mav_type not in MULTICOPTERS:
+        kind = enum_name("MAV_TYPE", telemetry.mav_type)
+        yield Code.NOT_MULTICOPTER, f"the vehicle is a {kind}, not a multicopter"
+
+
+def _home_problems(telemetry: Telemetry, plan: Plan, safety: SafetySettings) -> Problems:
+    if telemetry.home is None or telemetry.fix is None or plan.home is None:
+        yield Code.NO_POSITION, "the vehicle has no home position yet"
+        return
+    limit = f"more than safety.max_home_offset_m ({safety.max_home_offset_m:g} m)"
+    offset_m = distance_m(telemetry.home, plan.home)
+    if offset_m > safety.max_home_offset_m:
+        found = f"the vehicle's home is {offset_m:.0f} m from the plan's home"
+        yield Code.HOME_MISMATCH, f"{found}, {limit}"
+    # ArduPilot keeps the home of its boot until it arms, however far it was carried since.
+    offset_m = distance_m(telemetry.fix.position, telemetry.home)
+    if offset_m > safety.max_home_offset_m:
+        found = f"the vehicle stands {offset_m:.0f} m from its home"
+        yield Code.HOME_MISMATCH, f"{found}, {limit}; carry it back, or reboot it where it stands"

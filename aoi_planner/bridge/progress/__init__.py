@@ -1,0 +1,1 @@
+"""What is still owed of each field, and its file."""

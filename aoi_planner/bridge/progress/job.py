@@ -1,0 +1,164 @@
+"""One round of a field, over as many flights as it takes: what is done and what is still owed."""
+
+import copy
+from dataclasses import dataclass, field, replace
+
+from aoi_planner.autopilots import Vehicle
+from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.bridge.states import Change
+from aoi_planner.errors import Code, FlightError, InputError
+from aoi_planner.field import GeoPoint, distance_m, to_local
+from aoi_planner.planning import NOT_REACHED, Flown, FlownStop, Plan, Stop, timed
+
+_OTHER_SITE_M = 1000.0
+
+
+@dataclass
+class Underway:
+    """A sortie that was started and whose landing has not been seen."""
+
+    sortie: Plan
+    record: SortieRecord
+
+
+@dataclass
+class Job:
+    """`results` holds the sensors that are no longer owed: collected, or waited for in vain."""
+
+    plan: Plan
+    results: dict[str, FlownStop] = field(default_factory=dict)
+    sortie_times_s: list[float] = field(default_factory=list)
+    tracks: list[list[GeoPoint]] = field(default_factory=list)
+    aborted: str = ""
+    aborted_code: Code | None = None
+    underway: Underway | None = None
+
+    @property
+    def owed(self) -> list[Stop]:
+        return [stop for stop in self.plan.stops if stop.id not in self.results]
+
+    @property
+    def worth_saving(self) -> bool:
+        return self.underway is not None or bool(self.results and self.owed)
+
+    def next_sortie(self, vehicle: Vehicle, home: GeoPoint) -> Plan:
+        """Return the next flight as a plan of its own, for this vehicle at this home.
+
+        Raises FlightError if this vehicle could not fly it on one battery.
+        """
+        owed = self.owed
+        route = self.plan.route[owed[0].sortie - 1].without(self.results).flown_from(home)
+        try:
+            sortie = timed(replace(self.plan, vehicle=vehicle, home=home), [route])
+        except InputError as error:
+            raise FlightError(Code.BAD_MISSION, str(error)) from error
+        endurance_s = sortie.settings.flight.endurance_s
+        if endurance_s and sortie.flight_time_s > endurance_s:
+            raise FlightError(
+                Code.ENDURANCE_EXCEEDED,
+                f"This vehicle needs {sortie.flight_time_s:.0f} s for sortie {owed[0].sortie}, "
+                f"more than flight.endurance_s ({endurance_s:g} s); plan again for it.",
+            )
+        return sortie
+
+    def close_sortie(
+        self,
+        results: list[FlownStop],
+        time_s: float,
+        track: list[GeoPoint],
+        abort: FlightError | None,
+    ) -> None:
+        self.results.update({stop.id: stop for stop in results if stop.outcome != NOT_REACHED})
+        self.sortie_times_s.append(time_s)
+        self.tracks.append(track)
+        self.aborted, self.aborted_code = str(abort or ""), abort.code if abort else None
+        self.underway = None
+
+    def close_unseen_sortie(self) -> None:
+        """Close the sortie under way with what was saved of it."""
+        assert self.underway is not None
+        results = self.underway.record.close(self.underway.sortie, None)
+        abort = FlightError(Code.BRIDGE_STOPPED, "it ended while the bridge was off")
+        self.close_sortie(results, 0.0, [], abort)
+
+    def landing_report(self) -> tuple[Change, str | FlightError]:
+        owed = f"{len(self.owed)} of {len(self.plan.stops)} sensors are still owed"
+        missed = f" Missed: {', '.join(ids)}." if (ids := self.flown().missed) else ""
+        if self.aborted_code:
+            text = f"Aborted: {self.aborted}. {owed}.{missed}"
+            return Change.CUT_SHORT, FlightError(self.aborted_code, text)
+        if self.owed:
+            return Change.SORTIE_DONE, f"Landed; {owed}. Swap the battery, and start again.{missed}"
+        return Change.FIELD_DONE, f"The mission is complete.{missed}"
+
+    def snapshot(self) -> "Job":
+        """Return a copy that the flight will not change."""
+        underway = self.underway
+        return replace(
+            self,
+            results=dict(self.results),
+            sortie_times_s=list(self.sortie_times_s),
+            tracks=list(self.tracks),
+            underway=underway and Underway(underway.sortie, copy.deepcopy(underway.record)),
+        )
+
+    def flown(self) -> Flown:
+        home = self.plan.home
+        assert home is not None
+        return Flown(
+            tuple(
+                self.results.get(stop.id) or FlownStop(stop.id, NOT_REACHED, stop.age_s)
+                for stop in self.plan.stops
+            ),
+            tuple(self.sortie_times_s),
+            self.aborted,
+            tuple(tuple(to_local(home, point) for point in track) for track in self.tracks),
+            self.aborted_code.value if self.aborted_code else "",
+        )
+
+    def is_planned_like(self, plan: Plan) -> bool:
+        return _shape(self.plan) == _shape(plan)
+
+    def continued_with(self, plan: Plan, max_home_offset_m: float) -> "Job":
+        """Return the job that flies what is still owed, given a new plan for the same field.
+
+        The earlier plan is kept where it still fits, since a new split would leave part-empty
+        sorties. Raises FlightError if a field in metres moved with the vehicle's home.
+        """
+        earlier = self.plan
+        assert earlier.home is not None and plan.home is not None
+        places = {stop.id: stop.position for stop in earlier.stops}
+        if set(places) != {stop.id for stop in plan.stops}:
+            return Job(plan)
+        before, now = places[plan.stops[0].id], plan.stops[0].position
+        assert before is not None and now is not None
+        shift_m = distance_m(before, now)
+        if shift_m > _OTHER_SITE_M:
+            return Job(plan)
+        if shift_m > max_home_offset_m:
+            raise FlightError(
+                Code.FIELD_MOVED,
+                f"Part of {plan.source} was flown around a home {shift_m:.0f} m from here; carry "
+                "the vehicle back, or start the field anew with --restart or ~/reset.",
+            )
+        same_home = distance_m(earlier.home, plan.home) <= max_home_offset_m
+        if same_home and self.is_planned_like(plan) and self._suits(plan):
+            return self
+        return replace(self, plan=plan)
+
+    def _suits(self, plan: Plan) -> bool:
+        """False if the vehicle that `plan` was made for is too slow for our next sortie."""
+        assert plan.home is not None
+        try:
+            if self.owed and plan.vehicle.parameters:
+                self.next_sortie(plan.vehicle, plan.home)
+        except FlightError:
+            return False
+        return True
+
+
+def _shape(plan: Plan) -> tuple[object, ...]:
+    """What a user changes when they want another plan."""
+    settings = plan.settings
+    hovers = {stop.id: (stop.altitude_m, stop.dwell_s) for stop in plan.stops}
+    return (plan.field_id, settings.flight, settings.hover, settings.planner, hovers)

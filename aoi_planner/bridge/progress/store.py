@@ -1,0 +1,73 @@
+"""Unfinished jobs on disk, so that they outlast a battery swap or a restart."""
+
+import hashlib
+import json
+from dataclasses import asdict
+from pathlib import Path
+
+from aoi_planner.bridge.progress.job import Job, Underway
+from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.errors import InputError
+from aoi_planner.field import GeoPoint
+from aoi_planner.files import write_whole
+from aoi_planner.planning import Document, FlownStop, plan_document, plan_from_document
+
+FORMAT_VERSION = 1
+
+
+class ProgressStore:
+    """One file per field in `folder`."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+
+    def load(self) -> list[Job]:
+        """Raises InputError for a file that cannot be read: it may hold a flight under way."""
+        return [_read(path) for path in sorted(self._folder.glob("progress-*.json"))]
+
+    def save(self, job: Job) -> None:
+        """Write `job`, or remove its file if it has nothing left to remember."""
+        # The id may come from a topic, so it is never used as a file name.
+        name = hashlib.sha256(job.plan.field_id.encode()).hexdigest()[:16]
+        path = self._folder / f"progress-{name}.json"
+        if job.worth_saving:
+            write_whole(path, json.dumps(_document(job), allow_nan=False))
+        else:
+            path.unlink(missing_ok=True)
+
+
+def _document(job: Job) -> Document:
+    underway = job.underway
+    return {
+        "format_version": FORMAT_VERSION,
+        "plan": plan_document(job.plan),
+        "results": [asdict(stop) for stop in job.results.values()],
+        "sortie_times_s": job.sortie_times_s,
+        "tracks": [[(p.latitude_deg, p.longitude_deg) for p in track] for track in job.tracks],
+        "aborted": job.aborted,
+        "underway": underway
+        and {"sortie": plan_document(underway.sortie), "record": asdict(underway.record)},
+    }
+
+
+def _read(path: Path) -> Job:
+    try:
+        document = json.loads(path.read_bytes())
+        if document["format_version"] != FORMAT_VERSION:
+            raise ValueError(f"version {document['format_version']} is from a later release")
+        underway = document["underway"]
+        return Job(
+            plan_from_document(document["plan"]),
+            {stop["id"]: FlownStop(**stop) for stop in document["results"]},
+            list(document["sortie_times_s"]),
+            [[GeoPoint(*point) for point in track] for track in document["tracks"]],
+            document["aborted"],
+            underway=underway
+            and Underway(
+                plan_from_document(underway["sortie"]), SortieRecord(**underway["record"])
+            ),
+        )
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise InputError(
+            f"{path}: saved progress cannot be read ({error}); move the file away to start anew."
+        ) from error

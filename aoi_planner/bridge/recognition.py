@@ -1,0 +1,34 @@
+"""Whether an armed vehicle flies one of our sorties, though this run did not start it."""
+
+from collections.abc import Iterable
+
+from aoi_planner.bridge.mission import build_mission
+from aoi_planner.bridge.progress.job import Job, Underway
+from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.mavlink import Connection, Procedure, Telemetry, first_difference, transfer
+
+
+def recognise(
+    connection: Connection, candidates: Iterable[tuple[Job, Underway]]
+) -> Procedure[tuple[Job, Underway] | None]:
+    """Return the first candidate whose mission the vehicle holds. It only reads."""
+    stored = yield from transfer.download(connection.channel)
+    yield from connection.channel.wait_until(lambda: connection.telemetry.fix is not None, 2.0)
+    for job, underway in candidates:
+        if not first_difference(build_mission(underway.sortie, 1), stored):
+            if _is_of_an_earlier_flight(underway, connection.telemetry):
+                return job, Underway(underway.sortie, SortieRecord())
+            return job, underway
+    return None
+
+
+def _is_of_an_earlier_flight(underway: Underway, telemetry: Telemetry) -> bool:
+    """The pilot may have started the stored mission again, which sets clock or index back."""
+    record = underway.record
+    latest_s = max([record.started_s or 0.0, *record.arrivals_s.values()])
+    if telemetry.fix is not None and telemetry.fix.time_s < latest_s:
+        return True
+    if not record.passed or telemetry.mission_seq is None or not telemetry.in_mission_mode:
+        return False
+    last_passed = build_mission(underway.sortie, 1).hovers[record.passed - 1]
+    return telemetry.mission_seq < last_passed.first_seq

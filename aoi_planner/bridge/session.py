@@ -1,0 +1,147 @@
+"""Runs a bridge on a real link, in a thread of its own, with its log and saved progress."""
+
+import copy
+import queue
+import threading
+import time
+from collections.abc import Callable
+
+from aoi_planner.bridge.bridge import Bridge
+from aoi_planner.bridge.events import Event, Status
+from aoi_planner.bridge.recorder import Recorder
+from aoi_planner.bridge.states import IN_FLIGHT, Request, State
+from aoi_planner.errors import Code, FlightError
+from aoi_planner.mavlink import (
+    COMPANION_COMPONENT,
+    Codec,
+    open_link,
+    read_signing_key,
+)
+from aoi_planner.planning import Plan
+from aoi_planner.settings import Settings
+
+_POLL_S = 0.05
+
+
+class Session:
+    """Its methods may be called from any thread. What the bridge tells collects in `events`.
+
+    Raises InputError for a bad link, key file, state folder or saved progress.
+    """
+
+    def __init__(self, url: str, settings: Settings) -> None:
+        self.events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+        self._key = read_signing_key(settings.bridge.signing_key_file)
+        self._recorder = Recorder(settings, self.events.put)
+        self._bridge = Bridge(settings, self._recorder.store.load())
+        self._link = open_link(url)
+        self.telemetry = self._bridge.telemetry
+        self.log = self._recorder.log
+        self._codec = Codec(1, COMPANION_COMPONENT, self._key)
+        self._calls: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="mavlink", daemon=True)
+        self._was_up = False
+
+    @property
+    def alive(self) -> bool:
+        return self._thread.is_alive()
+
+    @property
+    def status(self) -> Status:
+        return self._bridge.status
+
+    @property
+    def link_problem(self) -> FlightError | None:
+        """Why the vehicle is not heard, unless it is."""
+        connection = self._bridge.connection
+        if connection.up or connection.problem:
+            return connection.problem
+        reason = self._link.problem or "no heartbeat from a PX4 or ArduPilot autopilot"
+        if self._codec.rejected_signatures and not self._link.problem:
+            reason = "its messages are not signed with the key in bridge.signing_key_file"
+        return FlightError(Code.LINK_DOWN, f"No vehicle answers on {self._link.url}: {reason}.")
+
+    @property
+    def outlook(self) -> str:
+        """What the vehicle will do if the bridge stops now."""
+        state, telemetry = self.status.state, self.telemetry
+        if telemetry.armed and telemetry.in_mission_mode:
+            return (
+                "The vehicle flies the rest of its mission and lands at home by itself; "
+                "connect again to follow it."
+            )
+        if state is State.RETURNING:
+            return "The vehicle returns home and lands by itself."
+        if telemetry.armed:
+            return f"The vehicle stays in {telemetry.mode_name}; the pilot must see it down."
+        if state is State.STARTING:
+            return "A start was under way: if the vehicle takes off, it flies the whole mission."
+        if state is State.UPLOADING:
+            return "The vehicle stays on the ground; its mission may be incomplete, so upload anew."
+        return "The bridge has not armed the vehicle, which stays on the ground."
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        """Stop following the vehicle, which carries on by itself."""
+        self._stopping.set()
+        if self.alive:
+            self._thread.join()
+        self._link.close()
+        self._recorder.close()
+
+    def set_plan(self, plan: Plan, *, restart: bool = False) -> None:
+        """With `restart`, every sensor is owed again, whatever was saved."""
+
+        def call() -> None:
+            self._bridge.set_plan(plan)
+            if restart:
+                self._bridge.request(Request.RESET)
+
+        self._calls.put(call)
+
+    def request(self, request: Request) -> None:
+        self._calls.put(lambda: self._bridge.request(request))
+
+    def refuse_plan(self, reason: str) -> None:
+        self._calls.put(lambda: self._bridge.refuse_plan(reason))
+
+    def report_upload(self, sensor_id: str, done: bool) -> None:
+        self._calls.put(lambda: self._bridge.report_upload(sensor_id, done))
+
+    def _run(self) -> None:
+        while not self._stopping.is_set():
+            self._turn()
+
+    def _turn(self) -> None:
+        bridge = self._bridge
+        data = self._link.read(_POLL_S)
+        now_s, unix_s = time.monotonic(), time.time()
+        received = self._codec.unpack(data)
+        for message in received:
+            bridge.receive(message, now_s)
+        while not self._calls.empty():
+            self._calls.get()()
+        bridge.tick(now_s)
+        for job in bridge.backlog.take_unsaved():
+            self._recorder.save(job, self._on_saved)
+        if self._was_up and not bridge.connection.up:
+            # A rebooted autopilot may sign with earlier times, and half a frame may be left over.
+            self._codec = Codec(1, COMPANION_COMPONENT, self._key)
+        self._was_up = bridge.connection.up
+
+        sent = bridge.take_messages()
+        self._codec.set_system(bridge.connection.own_system)
+        self._codec.set_signing_time(unix_s)
+        for message in sent:
+            self._link.write(self._codec.pack(message))
+        in_flight = bridge.status.state is State.STARTING or bridge.status.state in IN_FLIGHT
+        # Copies, as sending a message again packs it anew.
+        self._recorder.record([*received, *map(copy.copy, sent)], unix_s, in_flight)
+        for event in bridge.take_events():
+            self.events.put(event)
+
+    def _on_saved(self, problem: str) -> None:
+        self._calls.put(lambda: self._bridge.backlog.note_saved(problem))

@@ -1,0 +1,71 @@
+"""When a vehicle was at a place, from its positions. A flight and its review both use this."""
+
+from dataclasses import dataclass
+
+from aoi_planner.field import GeoPoint, distance_m
+from aoi_planner.mavlink import Fix
+from aoi_planner.model import HOVER_RADIUS_M, HOVER_SPEED_MPS
+
+GAP_S = 2.0  # Without positions for this long, an arrival may have gone unseen.
+LEFT_RADIUS_M = 3 * HOVER_RADIUS_M  # An overshoot is no departure.
+_DWELL_SLACK_S = 1.0  # A stay's ends are seen only to within a message or two.
+
+
+@dataclass
+class Stay:
+    """From entering the hover radius to the last position in it, on the autopilot's clock.
+
+    Unless `is_dated`, the vehicle may have come earlier than it was seen to.
+    """
+
+    arrival_s: float
+    latest_s: float
+    is_dated: bool
+    came_to_rest: bool = False
+
+    @property
+    def duration_s(self) -> float:
+        return self.latest_s - self.arrival_s
+
+    def holds(self, dwell_s: float) -> bool:
+        return self.duration_s >= dwell_s - _DWELL_SLACK_S
+
+
+class VisitDetector:
+    """Give it positions in time order. With no `height_m`, any height above `place` will do.
+
+    `stay` is the one under way, if any; `stays` are all so far.
+    """
+
+    def __init__(self, place: GeoPoint, height_m: float | None = None) -> None:
+        self.stay: Stay | None = None
+        self.stays: list[Stay] = []
+        self._place, self._height_m = place, height_m
+        self._last: tuple[float, float] | None = None
+
+    def away_m(self, fix: Fix) -> float:
+        """The larger of the horizontal and the vertical distance."""
+        above_m = 0.0 if self._height_m is None else abs(fix.height_m - self._height_m)
+        return max(distance_m(fix.position, self._place), above_m)
+
+    def update(self, fix: Fix) -> None:
+        away_m = self.away_m(fix)
+        if away_m > LEFT_RADIUS_M:
+            self.stay = None
+        elif away_m <= HOVER_RADIUS_M:
+            if self.stay is None:
+                self.stay = self._arrive(fix.time_s, away_m)
+                self.stays.append(self.stay)
+            self.stay.latest_s = fix.time_s
+            self.stay.came_to_rest |= fix.speed_mps < HOVER_SPEED_MPS
+        self._last = fix.time_s, away_m
+
+    def _arrive(self, time_s: float, away_m: float) -> Stay:
+        if self._last is None:
+            return Stay(time_s, time_s, is_dated=True)
+        last_s, last_m = self._last
+        if not 0 <= time_s - last_s <= GAP_S:
+            return Stay(time_s, time_s, is_dated=False)
+        # Ground stations log at as little as 1 Hz, so find the moment between the two positions.
+        early_s = (time_s - last_s) * (HOVER_RADIUS_M - away_m) / (last_m - away_m)
+        return Stay(time_s - early_s, time_s, is_dated=True)

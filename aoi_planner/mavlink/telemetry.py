@@ -1,0 +1,159 @@
+"""What the autopilot last said of itself, in SI units."""
+
+import math
+import struct
+from collections import deque
+from dataclasses import dataclass
+
+from aoi_planner.autopilots import PROFILES, Vehicle
+from aoi_planner.field import GeoPoint
+from aoi_planner.mavlink.wire import Message, mavlink
+
+MULTICOPTERS = (
+    mavlink.MAV_TYPE_TRICOPTER,
+    mavlink.MAV_TYPE_QUADROTOR,
+    mavlink.MAV_TYPE_HEXAROTOR,
+    mavlink.MAV_TYPE_OCTOROTOR,
+    mavlink.MAV_TYPE_DECAROTOR,
+    mavlink.MAV_TYPE_DODECAROTOR,
+    43,  # MAV_TYPE_GENERIC_MULTIROTOR, which older pymavlink lacks.
+)
+_PROFILES = {profile.mav_autopilot: profile for profile in PROFILES.values()}
+# A smaller step back of the clock is a reordered packet.
+_REBOOT_STEP_S = 5.0
+_FAILSAFE_STATES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A position at `time_s` on the autopilot's clock; `height_m` is above home."""
+
+    time_s: float
+    position: GeoPoint
+    height_m: float
+    ground_speed_mps: float
+    climb_mps: float
+
+    @classmethod
+    def from_message(cls, message: Message) -> "Fix":
+        return cls(
+            message.time_boot_ms / 1000,
+            GeoPoint(message.lat / 1e7, message.lon / 1e7),
+            message.relative_alt / 1000,
+            math.hypot(message.vx, message.vy) / 100,
+            -message.vz / 100,
+        )
+
+    @property
+    def speed_mps(self) -> float:
+        return math.hypot(self.ground_speed_mps, self.climb_mps)
+
+
+def is_autopilot_heartbeat(message: Message) -> bool:
+    """False for ground stations, gimbals, cameras, radios and other companions."""
+    return bool(
+        message.get_type() == "HEARTBEAT"
+        and message.autopilot in _PROFILES
+        and message.get_srcComponent() == mavlink.MAV_COMP_ID_AUTOPILOT1
+        and message.type != mavlink.MAV_TYPE_GCS
+    )
+
+
+class Telemetry:
+    """Feed it the autopilot's messages with `update`. None means not heard yet."""
+
+    def __init__(self) -> None:
+        self.profile = Vehicle().profile
+        self.mav_type = 0
+        self.armed = False
+        self.mode = -1
+        self.in_failsafe = False
+        self.fix: Fix | None = None
+        self.attitude_rad: tuple[float, float, float] | None = None  # Roll, pitch, yaw; NED/FRD.
+        self.home: GeoPoint | None = None
+        self.has_fix = False
+        self.satellites = 0
+        self.battery_percent: int | None = None
+        self.prearm_failing = False
+        self.on_ground: bool | None = None
+        self.mission_seq: int | None = None
+        self.parameters: dict[str, float] = {}
+        self.reboots = 0
+        self._heard_s: dict[str, float] = {}
+        self._warnings: deque[tuple[float, str]] = deque(maxlen=20)
+
+    @property
+    def vehicle(self) -> Vehicle:
+        return Vehicle(self.profile.name, dict(self.parameters))
+
+    @property
+    def mode_name(self) -> str:
+        return self.profile.modes.name(self.mode)
+
+    @property
+    def in_mission_mode(self) -> bool:
+        return self.mode == self.profile.modes.mission
+
+    def heard_s(self, kind: str) -> float:
+        """Return when a message of this type last came, on the caller's clock."""
+        return self._heard_s.get(kind, -math.inf)
+
+    def words_since(self, since_s: float) -> str:
+        """Return the autopilot's recent warnings as a clause to add to a refusal, or ""."""
+        texts = dict.fromkeys(text for heard_s, text in self._warnings.copy() if heard_s >= since_s)
+        return f'; the autopilot says "{"; ".join(texts)}"' if texts else ""
+
+    def update(self, message: Message, now_s: float) -> None:
+        kind = message.get_type()
+        self._heard_s[kind] = now_s
+        if kind == "GLOBAL_POSITION_INT":
+            self._move(Fix.from_message(message))
+        elif kind == "HEARTBEAT" and is_autopilot_heartbeat(message):
+            self.profile = _PROFILES[message.autopilot]
+            self.mav_type = message.type
+            self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+            self.mode = message.custom_mode
+            self.in_failsafe = message.system_status in _FAILSAFE_STATES
+        elif kind == "ATTITUDE":
+            self.attitude_rad = (message.roll, message.pitch, message.yaw)
+        elif kind == "MISSION_CURRENT":
+            self.mission_seq = message.seq
+        elif kind == "EXTENDED_SYS_STATE" and message.landed_state:
+            self.on_ground = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
+        elif kind == "GPS_RAW_INT":
+            self.has_fix = message.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX
+            self.satellites = message.satellites_visible
+        elif kind == "SYS_STATUS":
+            percent = message.battery_remaining
+            self.battery_percent = percent if percent >= 0 else None
+            failing = (
+                message.onboard_control_sensors_enabled & ~message.onboard_control_sensors_health
+            )
+            self.prearm_failing = bool(failing & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+        elif kind == "HOME_POSITION" and (message.latitude or message.longitude):
+            self.home = GeoPoint(
+                message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000
+            )
+        elif kind == "PARAM_VALUE" and message.param_id in self.profile.parameters:
+            if math.isfinite(value := self._parameter_value(message)):
+                self.parameters[message.param_id] = value
+        elif is_warning(message):
+            self._warnings.append((now_s, message.text.strip()))
+
+    def _move(self, fix: Fix) -> None:
+        if self.fix and fix.time_s < self.fix.time_s - _REBOOT_STEP_S:
+            self.reboots += 1
+        elif self.fix and fix.time_s < self.fix.time_s:
+            return
+        self.fix = fix
+
+    def _parameter_value(self, message: Message) -> float:
+        if self.profile.bytewise_integers and message.param_type == mavlink.MAV_PARAM_TYPE_INT32:
+            return float(struct.unpack("<i", struct.pack("<f", message.param_value))[0])
+        return float(message.param_value)
+
+
+def is_warning(message: Message) -> bool:
+    return bool(
+        message.get_type() == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING
+    )

@@ -1,0 +1,142 @@
+"""How long a vehicle takes over a leg, and the matrix η of those times that solvers work on."""
+
+import math
+
+import numpy as np
+
+from aoi_planner.autopilots import Vehicle
+from aoi_planner.errors import InputError
+from aoi_planner.model import Airframe, Floats
+from aoi_planner.settings import FlightSettings
+
+# A wind above this share of the top airspeed leaves too little headway to count on.
+_STRONGEST_WIND_SHARE = 0.95
+_SLOWEST_MPS = 0.2  # ArduPilot ignores a slower speed item.
+_FASTEST_MPS = 1e4  # Keeps the arithmetic finite for any top airspeed that is set.
+_LEGS_AT_ONCE = 30_000  # Small enough for the temporary arrays to stay in the cache.
+
+
+class FlightModel:
+    """The parts of a flight's time, for one vehicle under one set of flight settings.
+
+    Raises InputError for a wind that the vehicle cannot beat.
+    """
+
+    def __init__(self, flight: FlightSettings, vehicle: Vehicle) -> None:
+        self._flight, self._profile = flight, vehicle.profile
+        self._is_constant = flight.motion == "constant"
+        airspeed_mps = flight.max_airspeed_mps and min(flight.max_airspeed_mps, _FASTEST_MPS)
+        if airspeed_mps is not None and airspeed_mps < _SLOWEST_MPS:
+            raise InputError(
+                f"flight.max_airspeed_mps is {airspeed_mps:g}, but a mission cannot be flown "
+                f"below {_SLOWEST_MPS:g} m/s; give the vehicle's top airspeed in m/s."
+            )
+        self._motion = self._profile.motion(vehicle.parameter, airspeed_mps)
+        self._airframe = self._motion.airframe
+        self.top_airspeed_mps = airspeed_mps or self._airframe.top_airspeed_mps
+        if self._is_constant:  # The paper's vehicle flies flat out, unless the user says not.
+            self.top_airspeed_mps = airspeed_mps or flight.speed_mps
+            self._airframe = Airframe(thrust_mps2=self.top_airspeed_mps, rotor_drag_per_s=1.0)
+        self._check_wind()
+        self.speed_mps, self.warnings = self._capped_speed()
+
+        self.approach_s = 0.0 if self._is_constant else self._motion.approach_s(self.speed_mps)
+        self.take_off_s = self.landing_s = 0.0
+        if not self._is_constant or flight.delivery == "landed":
+            self.take_off_s = self._motion.take_off_s(flight.altitude_m)
+            self.landing_s = self._motion.landing_s(flight.altitude_m)
+            self.warnings += vehicle.warnings()
+        elif flight.endurance_s is not None:
+            self.warnings += (
+                "With flight.motion constant and flight.delivery overhead, flight.endurance_s "
+                "does not cover the take-off or the landing.",
+            )
+
+    @property
+    def after_delivery_s(self) -> float:
+        """The time from the delivery to touchdown."""
+        return 0.0 if self._flight.delivery == "landed" else self.approach_s + self.landing_s
+
+    def eta(self, points_m: Floats, dwells_s: Floats) -> Floats:
+        """Return the times among `points_m`: (M+1, 3) metres east, north and up from home.
+
+        Row 0 is the point above home, and `dwells_s` is (M,), for the other rows. `eta[i, j]`
+        runs from the arrival at i to the arrival at j, `eta[i, 0]` from the arrival at i to the
+        delivery, and `eta[0, j]` from arming.
+        """
+        eta = np.empty((len(points_m), len(points_m)))
+        rows = max(1, _LEGS_AT_ONCE // len(points_m))
+        for first in range(0, len(points_m), rows):
+            origins_m = points_m[first : first + rows]
+            eta[first : first + rows] = self.legs_s(
+                *(points_m[:, axis] - origins_m[:, axis, None] for axis in range(3))
+            )
+        eta[0], eta[:, 0] = self._from_arming_s(eta[0]), self._to_delivery_s(eta[:, 0])
+        eta[1:] += self.holds_s(dwells_s)[:, None]
+        np.fill_diagonal(eta, 0.0)
+        return eta
+
+    def steps_s(self, points_m: Floats, dwells_s: Floats) -> Floats:
+        """Return the entries of `eta` along one route, whose last point is above home again."""
+        steps_s = self.legs_s(*np.diff(points_m, axis=0).T)
+        steps_s[:1] = self._from_arming_s(steps_s[:1])
+        steps_s[-1:] = self._to_delivery_s(steps_s[-1:])
+        steps_s[1:] += self.holds_s(dwells_s)
+        return steps_s
+
+    # An arrival comes one approach before its hold. Between two sensors, the approach that the
+    # leg starts with and the one that it ends before cancel.
+    def _from_arming_s(self, legs_s: Floats) -> Floats:
+        return np.maximum(self.take_off_s + legs_s - self.approach_s, 0.0)
+
+    def _to_delivery_s(self, legs_s: Floats) -> Floats:
+        if self._flight.delivery == "landed":
+            return legs_s + (self.approach_s + self.landing_s)
+        return np.maximum(legs_s, self.approach_s)
+
+    def holds_s(self, dwells_s: Floats) -> Floats:
+        if self._is_constant:
+            return np.asarray(dwells_s, dtype=np.float64)
+        return np.array([self._profile.items.hold_s(dwell_s) for dwell_s in dwells_s])
+
+    def legs_s(self, east_m: Floats, north_m: Floats, rise_m: Floats) -> Floats:
+        """Return the times from the end of one hold to the start of the next, that far away."""
+        run_m = np.sqrt(east_m**2 + north_m**2)
+        speed_mps = self._ground_speed_mps(east_m, north_m, run_m)
+        if self._is_constant:
+            return np.sqrt((run_m / speed_mps) ** 2 + (rise_m / self.speed_mps) ** 2)
+        return self._motion.leg_s(run_m, rise_m, speed_mps)
+
+    def _ground_speed_mps(self, east_m: Floats, north_m: Floats, run_m: Floats) -> Floats:
+        if self._flight.wind_speed_mps == 0:
+            return np.array(self.speed_mps)
+        from_rad = math.radians(self._flight.wind_from_deg)
+        wind_per_m = self._flight.wind_speed_mps / np.maximum(run_m, 1e-9)
+        tailwind_mps = -(east_m * math.sin(from_rad) + north_m * math.cos(from_rad)) * wind_per_m
+        crosswind_mps = (east_m * math.cos(from_rad) - north_m * math.sin(from_rad)) * wind_per_m
+        top_mps = self._airframe.top_ground_speed_mps(tailwind_mps, crosswind_mps)
+        return np.minimum(top_mps, self.speed_mps)
+
+    def _check_wind(self) -> None:
+        wind_mps, top_mps = self._flight.wind_speed_mps, self.top_airspeed_mps
+        if wind_mps > _STRONGEST_WIND_SHARE * top_mps:
+            raise InputError(
+                f"flight.wind_speed_mps is {wind_mps:g}, which a vehicle with a top airspeed of "
+                f"{top_mps:.3g} m/s cannot beat; wait for less wind, or set "
+                "flight.max_airspeed_mps if yours is faster."
+            )
+
+    def _capped_speed(self) -> tuple[float, tuple[str, ...]]:
+        asked_mps = self._flight.speed_mps
+        limit_mps = math.inf if self._is_constant else self._motion.speed_limit_mps
+        if asked_mps <= min(limit_mps, self.top_airspeed_mps):
+            return asked_mps, ()
+        if limit_mps <= self.top_airspeed_mps:
+            speed_mps, reason = limit_mps, f"the vehicle's {self._profile.speed_limit_parameter}"
+        elif self._flight.max_airspeed_mps is not None:
+            speed_mps, reason = self.top_airspeed_mps, "flight.max_airspeed_mps"
+        else:
+            speed_mps = max(math.floor(self.top_airspeed_mps * 10) / 10, _SLOWEST_MPS)
+            reason = "a stock quadcopter's top airspeed (flight.max_airspeed_mps sets your own)"
+        warning = f"flight.speed_mps is {asked_mps:g}, but is capped at {speed_mps:g} by {reason}."
+        return speed_mps, (warning,)

@@ -1,0 +1,78 @@
+"""The route: the one value that carries a flight from the planner to everything else."""
+
+import bisect
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+
+from aoi_planner.field import GeoPoint
+
+
+@dataclass(frozen=True)
+class Stop:
+    """One sensor. Metres are from home; `position` is None on a field with no place on Earth."""
+
+    id: str
+    sortie: int  # Counted from 1.
+    position: GeoPoint | None
+    east_m: float
+    north_m: float
+    altitude_m: float
+    dwell_s: float
+    age_s: float
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    """A place on a route, measured as a stop's is. `speed_mps` is that of the leg to it."""
+
+    position: GeoPoint | None
+    east_m: float
+    north_m: float
+    altitude_m: float
+    speed_mps: float
+    hold_s: float = 0.0  # The longest time at rest here.
+    above: str = ""  # The sensor that the vehicle stops above, if any.
+    time_s: float | None = field(default=None, compare=False)  # Predicted arrival, from arming.
+
+    @property
+    def place_m(self) -> tuple[float, float, float]:
+        return self.east_m, self.north_m, self.altitude_m
+
+    @property
+    def is_hover(self) -> bool:
+        return bool(self.above or self.hold_s)
+
+
+@dataclass(frozen=True)
+class Upload:
+    """`begin` and `end` count the sortie's waypoints: 2.5 is halfway from the third to the next."""
+
+    stop: Stop
+    begin: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Sortie:
+    """One flight, from above home after the take-off to above home before the landing."""
+
+    waypoints: tuple[Waypoint, ...]
+    uploads: tuple[Upload, ...]
+
+    def without(self, ids: Collection[str]) -> "Sortie":
+        """Return the sortie less these sensors' uploads, and the waypoints above them."""
+        kept = [index for index, point in enumerate(self.waypoints) if point.above not in ids]
+
+        def moved(place: float) -> float:
+            return bisect.bisect_left(kept, int(place)) + place % 1
+
+        uploads = (upload for upload in self.uploads if upload.stop.id not in ids)
+        return Sortie(
+            tuple(self.waypoints[index] for index in kept),
+            tuple(Upload(each.stop, moved(each.begin), moved(each.end)) for each in uploads),
+        )
+
+    def flown_from(self, home: GeoPoint) -> "Sortie":
+        first, *between, last = self.waypoints
+        ends = replace(first, position=home), replace(last, position=home)
+        return replace(self, waypoints=(ends[0], *between, ends[1]))

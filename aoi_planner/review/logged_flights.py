@@ -1,0 +1,78 @@
+"""The flights in a telemetry log, whichever program recorded it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from aoi_planner.autopilots import Vehicle
+from aoi_planner.errors import InputError
+from aoi_planner.mavlink import (
+    Fix,
+    Message,
+    Telemetry,
+    is_autopilot_heartbeat,
+    mavlink,
+    read_log,
+    sender,
+)
+
+_AIRBORNE_M = 1.0
+
+
+@dataclass
+class LoggedFlight:
+    """From arming to disarming. `touchdown_s` is None if the log ends in the air."""
+
+    fixes: list[Fix] = field(default_factory=list)
+    touchdown_s: float | None = None
+    speed_mps: float | None = None  # The mission's, if the log holds its transfer.
+
+    @property
+    def took_off(self) -> bool:
+        return any(abs(fix.height_m) > _AIRBORNE_M for fix in self.fixes)
+
+
+def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
+    """Return the first vehicle that armed, and its flights. Raises InputError if there are none."""
+    address = _flying_vehicle(path)
+    telemetry = Telemetry()
+    flights: list[LoggedFlight] = []
+    flight: LoggedFlight | None = None
+    speed_mps = None
+    for message in read_log(path):
+        speed_mps = _commanded_speed_mps(message) or speed_mps
+        if sender(message) != address:
+            continue
+        telemetry.update(message, 0.0)
+        if flight is None and telemetry.armed:
+            flight = LoggedFlight(speed_mps=speed_mps)
+            flights.append(flight)
+        if flight is None or telemetry.fix is None:
+            continue
+        if not flight.fixes or telemetry.fix.time_s > flight.fixes[-1].time_s:
+            flight.fixes.append(telemetry.fix)
+        if telemetry.armed and not telemetry.on_ground:
+            flight.touchdown_s = None
+        elif flight.touchdown_s is None:
+            flight.touchdown_s = telemetry.fix.time_s
+        if not telemetry.armed:
+            flight = None
+    flights = [flight for flight in flights if flight.took_off]
+    if not flights:
+        raise InputError(f"{path}: the log has no positions of the vehicle in the air.")
+    return telemetry.vehicle, flights
+
+
+def _flying_vehicle(path: Path) -> tuple[int, int]:
+    for message in read_log(path):
+        if is_autopilot_heartbeat(message) and (
+            message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED
+        ):
+            return sender(message)
+    raise InputError(f"{path}: not a .tlog of an armed PX4 or ArduPilot vehicle.")
+
+
+def _commanded_speed_mps(message: Message) -> float | None:
+    is_item = message.get_type() in ("MISSION_ITEM", "MISSION_ITEM_INT")
+    if is_item and message.command == mavlink.MAV_CMD_DO_CHANGE_SPEED and message.param1 < 2:
+        return float(message.param2) if message.param2 > 0 else None
+    return None

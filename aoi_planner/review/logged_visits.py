@@ -1,0 +1,65 @@
+"""Where and when a logged flight visited each sensor, from its positions alone.
+
+A log need not hold the mission, so a hover's height is the one that was held longest there.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aoi_planner.bridge import Stay, VisitDetector
+from aoi_planner.field import GeoPoint, to_local
+from aoi_planner.model import HOVER_RADIUS_M
+from aoi_planner.planning import Stop
+from aoi_planner.review.logged_flights import LoggedFlight
+
+_LEVEL_MPS = 0.3
+_ON_GROUND_M = 0.9
+_NEAR_MISS_M = 10.0  # A corner cut by less than this was still meant for the sensor.
+
+
+@dataclass(frozen=True)
+class LoggedVisit:
+    """`stay` is None for a near miss, whose `arrival_s` is that of the closest approach."""
+
+    stop: Stop
+    arrival_s: float
+    height_m: float
+    stay: Stay | None
+
+
+class Track:
+    def __init__(self, flight: LoggedFlight, home: GeoPoint) -> None:
+        self._fixes, self._home = flight.fixes, home
+        self._places_m = np.array([to_local(home, fix.position) for fix in flight.fixes])
+        self._heights_m = np.array([fix.height_m for fix in flight.fixes])
+        is_steady = np.array([abs(fix.climb_mps) < _LEVEL_MPS for fix in flight.fixes])
+        self._level = is_steady & (np.abs(self._heights_m) > _ON_GROUND_M)
+        self.points_m = tuple((east, north) for east, north in self._places_m[::5].tolist())
+
+    def visit_to(self, stop: Stop) -> LoggedVisit | None:
+        assert stop.position is not None
+        away_m = np.hypot(*(self._places_m - (stop.east_m, stop.north_m)).T)
+        near = np.flatnonzero((away_m <= _NEAR_MISS_M) & self._level)
+        if len(near) == 0:
+            return None
+        inside = near[away_m[near] <= HOVER_RADIUS_M]
+        if len(inside) == 0:
+            fix = self._fixes[near[away_m[near].argmin()]]
+            return LoggedVisit(stop, fix.time_s, fix.height_m, None)
+        longest = max(np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1), key=len)
+        height_m = float(np.median(self._heights_m[longest]))
+        detector = VisitDetector(stop.position, height_m)
+        # With a position on either side, which show the arrival and the departure.
+        for index in np.flatnonzero(np.convolve(away_m <= _NEAR_MISS_M, [1, 1, 1])[1:-1]):
+            detector.update(self._fixes[index])
+        stay = max(detector.stays, key=lambda stay: stay.duration_s)
+        return LoggedVisit(stop, stay.arrival_s, height_m, stay)
+
+    def overhead_s(self, after_s: float) -> float | None:
+        """Return when the vehicle first came above home, from `after_s` on."""
+        detector = VisitDetector(self._home)
+        for fix in self._fixes:
+            if fix.time_s >= after_s and not detector.stay:
+                detector.update(fix)
+        return detector.stay.arrival_s if detector.stay else None

@@ -1,0 +1,396 @@
+"""ArduPilot Copter's modes, commands, failsafes and mission flying."""
+
+import cmath
+import math
+from typing import ClassVar
+
+from aoi_planner.mavlink import Item, Message, mavlink
+from aoi_planner.sim.airframe import Tuning
+from aoi_planner.sim.ardupilot.motion import ArduPilotMotion
+from aoi_planner.sim.ardupilot.transfer import ArduPilotTransfer
+from aoi_planner.sim.firmware import (
+    ACCEPTED,
+    CRITICAL,
+    DENIED,
+    FAILED,
+    FORCE,
+    INFO,
+    NOT_NOW,
+    UNSUPPORTED,
+    WARNING,
+    Firmware,
+    Hardware,
+    Task,
+    whole,
+)
+from aoi_planner.sim.port import Port
+
+STABILIZE, ALT_HOLD, AUTO, GUIDED, LOITER, RTL, LAND, POSHOLD, BRAKE = 0, 2, 3, 4, 5, 6, 9, 16, 17
+_MODE_NAMES = {
+    STABILIZE: "STABILIZE",
+    ALT_HOLD: "ALT_HOLD",
+    AUTO: "AUTO",
+    GUIDED: "GUIDED",
+    LOITER: "LOITER",
+    RTL: "RTL",
+    LAND: "LAND",
+    POSHOLD: "POSHOLD",
+    BRAKE: "BRAKE",
+}
+_NEED_NO_FIX = (STABILIZE, ALT_HOLD, LAND)
+_LINK_LOSS_MODES = {5: LAND, 7: BRAKE}
+_NAV_NAMES = {
+    mavlink.MAV_CMD_NAV_WAYPOINT: "WP",
+    mavlink.MAV_CMD_NAV_LOITER_UNLIM: "LoitUnlim",
+    mavlink.MAV_CMD_NAV_LOITER_TIME: "LoitTime",
+    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: "RTL",
+    mavlink.MAV_CMD_NAV_LAND: "Land",
+    mavlink.MAV_CMD_NAV_TAKEOFF: "Takeoff",
+    mavlink.MAV_CMD_NAV_DELAY: "Delay",
+}
+_FLY_THROUGH_TO = (
+    mavlink.MAV_CMD_NAV_WAYPOINT,
+    mavlink.MAV_CMD_NAV_LOITER_UNLIM,
+    mavlink.MAV_CMD_NAV_LOITER_TIME,
+)
+# Copter's SITL quadcopter: 10.2 m/s at the stock tilt of 30°.
+_LINEAR_DRAG_PER_S = 0.45
+_SQUARE_DRAG_PER_M = 0.01
+
+
+class ArduPilot(Firmware):
+    AUTOPILOT = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
+    STREAMS_S: ClassVar[dict[int, float]] = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
+
+    def __init__(self, hardware: Hardware) -> None:
+        super().__init__(hardware)
+        self._motion = ArduPilotMotion(self)
+        self._transfer = ArduPilotTransfer(self, self._may_clear)
+        # The navigation item being flown; 0 before the mission has begun.
+        self._seq = 0
+        self._state: int = mavlink.MISSION_STATE_NOT_STARTED
+        self._reached: int | None = None
+        self.commands = {
+            mavlink.MAV_CMD_DO_SET_MODE: lambda command: self.on_set_mode(whole(command.param2)),
+            mavlink.MAV_CMD_COMPONENT_ARM_DISARM: self._command_arm,
+            mavlink.MAV_CMD_MISSION_START: self._command_start,
+            mavlink.MAV_CMD_DO_CHANGE_SPEED: self._command_speed,
+            mavlink.MAV_CMD_DO_SET_MISSION_CURRENT: self._command_set_current,
+            mavlink.MAV_CMD_DO_PAUSE_CONTINUE: self._command_pause,
+            mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda _: self.on_set_mode(RTL),
+            mavlink.MAV_CMD_NAV_LAND: lambda _: self.on_set_mode(LAND),
+            mavlink.MAV_CMD_RUN_PREARM_CHECKS: self._command_checks,
+        }
+
+    def read_tuning(self) -> Tuning:
+        names = ("PSC_POSXY_P", "PSC_VELXY_P", "PSC_VELXY_I", "PSC_VELXY_D")
+        gains = [self.parameters[name] for name in names]
+        tilt_deg = self.parameters["ANGLE_MAX"] / 100
+        tilt_deg = min(tilt_deg, self.parameters["PSC_ANGLE_MAX"] or tilt_deg)
+        return Tuning(*[*gains, math.inf, tilt_deg, _LINEAR_DRAG_PER_S, _SQUARE_DRAG_PER_M])
+
+    def wind_mps(self) -> complex:
+        speed_mps, full_m = self.parameters["SIM_WIND_SPD"], self.parameters["SIM_WIND_T_ALT"]
+        # By default the simulator's wind weakens towards the ground.
+        if not self.parameters["SIM_WIND_T"] and 0 <= self.airframe.height_m < full_m:
+            speed_mps *= math.sqrt(self.airframe.height_m / full_m)
+        towards_rad = math.radians(270 - self.parameters["SIM_WIND_DIR"])
+        return super().wind_mps() + cmath.rect(speed_mps, towards_rad)
+
+    def hover(self) -> None:
+        self._motion.hover()
+
+    def is_ground_station(self, heartbeat: Message) -> bool:
+        return bool(heartbeat.get_srcSystem() == self.parameters["SYSID_MYGCS"])
+
+    def no_fix_text(self) -> str:
+        return "Need Position Estimate"
+
+    def heartbeat(self) -> Message:
+        base_mode = 81 | self.armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED
+        if self.mode not in (STABILIZE, ALT_HOLD):
+            base_mode |= mavlink.MAV_MODE_FLAG_GUIDED_ENABLED
+        state = mavlink.MAV_STATE_STANDBY if self.is_landed else mavlink.MAV_STATE_ACTIVE
+        if self.failsafe:
+            state = mavlink.MAV_STATE_CRITICAL
+        return mavlink.MAVLink_heartbeat_message(
+            self.faults.mav_type, self.AUTOPILOT, base_mode, self.mode, state, 3
+        )
+
+    def mission_current(self, seq: int | None = None) -> Message:
+        total = max(0, len(self.hardware.items) - 1)
+        state = self._state if total else mavlink.MISSION_STATE_NO_MISSION
+        if self._motion.is_paused and self.mode == AUTO:
+            state = mavlink.MISSION_STATE_PAUSED
+        return mavlink.MAVLink_mission_current_message(
+            self._seq if seq is None else seq, total, state, int(self.mode == AUTO)
+        )
+
+    def on_mission_message(self, message: Message, port: Port) -> None:
+        if message.get_type() == "MISSION_SET_CURRENT":
+            if self._set_current(message.seq):
+                port.send(self.mission_current(message.seq))
+            return
+        ahead = self._items_ahead()
+        self._transfer.receive(message, port)
+        if self._is_running() and self._motion.is_on_leg and ahead != self._items_ahead():
+            self.say(CRITICAL, "Auto mission changed, restarted command")
+            self._run_from(self._seq)
+
+    def update(self) -> None:
+        super().update()
+        self._transfer.update()
+        # There is room for one seq, so an order right behind a waypoint replaces it.
+        if self._reached is not None:
+            self.broadcast(mavlink.MAVLink_mission_item_reached_message(self._reached))
+            self._reached = None
+        self._watch_ground_station()
+        if self.armed and not self.faults.has_fix and self.mode not in _NEED_NO_FIX:
+            self.say(CRITICAL, "EKF Failsafe: changed to LAND Mode")
+            self._enter(LAND)
+        if self.has_idled(self.parameters["DISARM_DELAY"]):
+            self.disarm()
+
+    def on_set_mode(self, custom_mode: int) -> int:
+        if custom_mode == self.mode:
+            return ACCEPTED
+        if custom_mode not in _MODE_NAMES:
+            self.say(WARNING, f"No such mode {custom_mode}")
+            return FAILED
+        problem = ""
+        if self.armed and custom_mode not in _NEED_NO_FIX and not self.faults.has_fix:
+            problem = "requires position"
+        elif self.armed and custom_mode == AUTO and not self._may_fly_mission():
+            problem = "init failed"
+        if problem:
+            self.say(WARNING, f"Mode change to {_MODE_NAMES[custom_mode]} failed: {problem}")
+            return FAILED
+        self._enter(custom_mode)
+        return ACCEPTED
+
+    def disarm(self) -> None:
+        super().disarm()
+        self.say(INFO, "Disarming motors")
+        self._motion.interrupt()
+        # Disarming rewinds. In AUTO the mission goes on running, and waits at its first item.
+        self._seq = 0
+        if self._is_running():
+            self._run_from(1)
+
+    def _enter(self, mode: int) -> None:
+        self.mode = mode
+        self.news.append(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
+        self._motion.reset()
+        is_down = self.airframe.on_ground
+        self.landed_state = (
+            mavlink.MAV_LANDED_STATE_ON_GROUND if is_down else mavlink.MAV_LANDED_STATE_IN_AIR
+        )
+        self.airframe.forget_setpoint()
+        if mode == AUTO:
+            is_over = self._state == mavlink.MISSION_STATE_COMPLETE
+            self._run_from(1 if is_over or self.parameters["MIS_RESTART"] else self._seq)
+            return
+        if self._is_running():
+            self._state = mavlink.MISSION_STATE_NOT_STARTED
+        self.fly(self._come_down(mode) if mode in (RTL, LAND) else None)
+
+    def _may_fly_mission(self) -> bool:
+        first = self._next_nav(1)
+        if first is None:
+            return False
+        if self.is_landed and self.hardware.items[first].command != mavlink.MAV_CMD_NAV_TAKEOFF:
+            self.say(CRITICAL, "Auto: Missing Takeoff Cmd")
+            return False
+        return True
+
+    def _may_clear(self) -> bool:
+        return not (self.armed and self._is_running())
+
+    def _command_arm(self, command: Message) -> int:
+        if command.param1 == 0:
+            if not self.is_landed and command.param2 != FORCE:
+                return FAILED
+            if self.armed:
+                self.disarm()
+            return ACCEPTED
+        if command.param1 != 1:
+            return UNSUPPORTED
+        if self.armed:
+            return ACCEPTED
+        problem = self.arming_problem()
+        auto_is_barred = self.mode == AUTO and not int(self.parameters["AUTO_OPTIONS"]) & 1
+        if not problem and (auto_is_barred or self.mode in (RTL, LAND, BRAKE)):
+            problem = f"{_MODE_NAMES[self.mode]} mode not armable"
+        if problem:
+            self.say(CRITICAL, f"Arm: {problem}")
+            return FAILED
+        self.arm()
+        self.say(INFO, "Arming motors")
+        return ACCEPTED
+
+    def arming_problem(self) -> str:
+        return "GCS failsafe on" if self.failsafe else super().arming_problem()
+
+    def _command_checks(self, _: Message) -> int:
+        if self.armed:
+            return NOT_NOW
+        if problem := self.arming_problem():
+            self.say(CRITICAL, f"PreArm: {problem}")
+        return ACCEPTED
+
+    def _command_start(self, command: Message) -> int:
+        if command.param1 or command.param2:
+            return DENIED
+        was_auto = self.mode == AUTO
+        if result := self.on_set_mode(AUTO):
+            return result
+        if was_auto and (self.is_landed or not self._is_running()):
+            self._run_from(self._seq if self._is_running() else 1)
+        return ACCEPTED
+
+    def _command_speed(self, command: Message) -> int:
+        if not command.param2 > 0 or self.mode not in (AUTO, GUIDED, RTL):
+            return FAILED
+        self._motion.change_speed(command.param1, command.param2)
+        return ACCEPTED
+
+    def _command_pause(self, command: Message) -> int:
+        if command.param1 not in (0, 1):
+            return DENIED
+        pauses = command.param1 == 0
+        if self.mode not in (AUTO, GUIDED):
+            return FAILED
+        if pauses and self.mode == AUTO and not self._motion.is_on_leg:
+            self.say(INFO, "Failed to pause")
+            return FAILED
+        self._motion.is_paused = pauses
+        return ACCEPTED
+
+    def _command_set_current(self, command: Message) -> int:
+        seq = whole(command.param1)
+        if not 0 <= seq < len(self.hardware.items):
+            return DENIED
+        if not self._set_current(seq):
+            return FAILED
+        self.news.append(mavlink.MAVLINK_MSG_ID_MISSION_CURRENT)
+        return ACCEPTED
+
+    def _set_current(self, seq: int) -> bool:
+        nav_seq = self._next_nav(seq)
+        if nav_seq is None:
+            return False
+        if self._is_running():
+            self._run_from(seq)
+        else:
+            self._seq, self._state = nav_seq, mavlink.MISSION_STATE_NOT_STARTED
+        return True
+
+    def _watch_ground_station(self) -> None:
+        action = int(self.parameters["FS_GCS_ENABLE"])
+        is_lost = bool(action) and self.ground_station_is_lost(self.parameters["FS_GCS_TIMEOUT"])
+        if is_lost == self.failsafe:
+            return
+        self.failsafe = is_lost
+        self.say(WARNING, "GCS Failsafe" if is_lost else "GCS Failsafe Cleared")
+        if is_lost and self.armed:
+            if self.is_landed:
+                self.disarm()
+            elif (mode := _LINK_LOSS_MODES.get(action, RTL)) != self.mode:
+                self._enter(mode)
+
+    def _is_running(self) -> bool:
+        return bool(self._state == mavlink.MISSION_STATE_ACTIVE)
+
+    def _next_nav(self, seq: int) -> int | None:
+        items = self.hardware.items
+        later = range(max(seq, 1), len(items))
+        return next((index for index in later if items[index].command in _NAV_NAMES), None)
+
+    def _items_ahead(self) -> list[Item]:
+        return self.hardware.items[self._seq : self._seq + 3]
+
+    def _run_from(self, seq: int) -> None:
+        if self._motion.is_on_leg:
+            self._motion.interrupt()
+        if not self.airframe.on_ground:
+            self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
+        self._state = mavlink.MISSION_STATE_ACTIVE
+        self.fly(self._mission() if self._load(seq) else None)
+
+    def _load(self, seq: int) -> bool:
+        """Carry out the orders from `seq` up to the next navigation item, and make it current."""
+        nav_seq = self._next_nav(seq)
+        for order_seq in range(max(seq, 1), nav_seq or 0):
+            order = self.hardware.items[order_seq]
+            if order.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
+                self.say(INFO, f"Mission: {order_seq} ChangeSpeed")
+                self._motion.change_speed(*order.params[:2])
+            self._reached = order_seq
+        if nav_seq is None:
+            self._state = mavlink.MISSION_STATE_COMPLETE
+            return False
+        self._seq = nav_seq
+        self.say(INFO, f"Mission: {nav_seq} {_NAV_NAMES[self.hardware.items[nav_seq].command]}")
+        return True
+
+    def _mission(self) -> Task:
+        while self._seq < len(self.hardware.items):
+            item = self.hardware.items[self._seq]
+            yield from self._fly_item(item)
+            if item.command != mavlink.MAV_CMD_NAV_LAND:
+                self._reached = self._seq
+            if self.is_landed and item.command != mavlink.MAV_CMD_NAV_DELAY:
+                if item.command != mavlink.MAV_CMD_NAV_LAND:
+                    self._state = mavlink.MISSION_STATE_COMPLETE
+                self.disarm()
+                return
+            if not self._load(self._seq + 1):
+                return
+        self._state = mavlink.MISSION_STATE_COMPLETE
+
+    def _fly_item(self, item: Item) -> Task:
+        motion, seconds = self._motion, item.params[0]
+        if item.command == mavlink.MAV_CMD_NAV_DELAY:
+            # Zero or less means a time of day, which never comes here.
+            yield from motion.wait(seconds if seconds > 0 else math.inf)
+        elif item.command == mavlink.MAV_CMD_NAV_TAKEOFF:
+            yield from motion.take_off(self.hardware.place(item)[1])
+        elif item.command == mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH:
+            yield from self._return()
+        elif item.command == mavlink.MAV_CMD_NAV_LAND:
+            yield from motion.land_at(self._target(item)[0]) if item.x or item.y else motion.land()
+        elif item.command in _FLY_THROUGH_TO and not self.airframe.on_ground:
+            if item.command == mavlink.MAV_CMD_NAV_LOITER_UNLIM:
+                seconds = math.inf
+            then = None
+            next_seq = self._next_nav(self._seq + 1)
+            if item.command == mavlink.MAV_CMD_NAV_WAYPOINT and not seconds and next_seq:
+                following = self.hardware.items[next_seq]
+                then = self._target(following) if following.command in _FLY_THROUGH_TO else None
+            yield from motion.go_to(*self._target(item), then)
+            yield from motion.wait(seconds)
+            self.say(INFO, f"Reached command #{self._seq}")
+
+    def _target(self, item: Item) -> tuple[complex, float]:
+        """A position or altitude of zero means the present one."""
+        point_m, height_m = self.hardware.place(item)
+        here_m, present_height_m = self._motion.destination
+        return point_m if item.x or item.y else here_m, height_m if item.z else present_height_m
+
+    def _return(self) -> Task:
+        motion, airframe, home_m = self._motion, self.airframe, self.home_m or 0j
+        if not airframe.on_ground:
+            # Near home it climbs only as far as a steep cone.
+            cone_m = 3 * abs(home_m - airframe.position_m)
+            height_m = max(airframe.height_m, min(self.parameters["RTL_ALT"] / 100, cone_m))
+            while abs(airframe.across.velocity_mps) > 1.0:
+                motion.hover()
+                yield
+            yield from motion.go_to(motion.destination[0], height_m)
+            yield from motion.go_to(home_m, height_m)
+            yield from motion.wait(self.parameters["RTL_LOIT_TIME"] / 1000)
+        yield from motion.land()
+
+    def _come_down(self, mode: int) -> Task:
+        yield from self._return() if mode == RTL else self._motion.land()
+        self.disarm()

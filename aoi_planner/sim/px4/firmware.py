@@ -1,0 +1,408 @@
+"""PX4's modes, commands, failsafes and mission flying."""
+
+import math
+from typing import ClassVar
+
+from aoi_planner.mavlink import Item, Message, mavlink
+from aoi_planner.sim.airframe import STEP_S, Tuning
+from aoi_planner.sim.firmware import (
+    ACCEPTED,
+    CRITICAL,
+    DENIED,
+    FORCE,
+    INFO,
+    NOT_NOW,
+    Firmware,
+    Hardware,
+    Task,
+    lasting,
+    whole,
+)
+from aoi_planner.sim.mission_messages import POSITION_COMMANDS
+from aoi_planner.sim.port import Port
+from aoi_planner.sim.px4.motion import Px4Motion
+from aoi_planner.sim.px4.transfer import Px4Transfer, Store
+
+_AUTO = 4
+HOLD, MISSION, RETURN, LAND = (_AUTO << 16 | sub << 24 for sub in (3, 4, 5, 6))
+MANUAL, ALTITUDE, POSITION, STABILIZED = (main << 16 for main in (1, 2, 3, 7))
+_BASE_MODES = {MANUAL: 65, ALTITUDE: 81, POSITION: 81, STABILIZED: 81}
+_BASE_MODES |= dict.fromkeys((HOLD, MISSION, RETURN, LAND), 29)
+_NEED_FIX = (HOLD, MISSION, RETURN, POSITION)
+_LINK_LOSS_MODES = {1: HOLD, 2: RETURN, 3: LAND}
+_GROUND_STATION_TIMEOUT_S = 2.5
+_REACHED_REPEATS = 10
+_YAW_TOLERANCE_RAD = math.radians(12)
+
+
+class Px4(Firmware):
+    AUTOPILOT = mavlink.MAV_AUTOPILOT_PX4
+    STREAMS_S: ClassVar[dict[int, float]] = {
+        mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0,
+        mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 0.1,
+        mavlink.MAVLINK_MSG_ID_ATTITUDE: 1.0,
+        mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1.0,
+        mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
+        mavlink.MAVLINK_MSG_ID_HOME_POSITION: 2.0,
+        mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1.0,
+        mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: 1.0,
+    }
+
+    def __init__(self, hardware: Hardware) -> None:
+        super().__init__(hardware)
+        self.mode = self._mode_after_disarming = HOLD
+        self._motion = Px4Motion(self)
+        self._store = Store(self._replace_mission, self._set_current, lambda: self._seq)
+        self._transfers: dict[Port, Px4Transfer] = {}
+        self._seq = 0
+        self._reached = self._announced_reached = -1
+        self._repeats_left, self._repeat_at_s = 0, 0.0
+        self._state: int = mavlink.MISSION_STATE_NOT_STARTED
+        # None until the mission has been checked.
+        self._is_feasible: bool | None = None
+        self._is_finished = False
+        self._landed_at_s: float | None = None
+        self._link_was_lost = False
+        self.commands = {
+            mavlink.MAV_CMD_DO_SET_MODE: self._command_mode,
+            mavlink.MAV_CMD_COMPONENT_ARM_DISARM: self._command_arm,
+            mavlink.MAV_CMD_MISSION_START: self._command_start,
+            mavlink.MAV_CMD_DO_CHANGE_SPEED: self._command_speed,
+            mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda _: self.on_set_mode(RETURN),
+            mavlink.MAV_CMD_NAV_LAND: lambda _: self.on_set_mode(LAND),
+            mavlink.MAV_CMD_RUN_PREARM_CHECKS: self._command_checks,
+        }
+
+    def read_tuning(self) -> Tuning:
+        names = ("XY_P", "XY_VEL_P_ACC", "XY_VEL_I_ACC", "XY_VEL_D_ACC", "XY_VEL_MAX")
+        values = [self.parameters[f"MPC_{name}"] for name in (*names, "TILTMAX_AIR")]
+        return Tuning(*[*values, self.parameters["SIH_KDV"], 0.0])
+
+    def hover(self) -> None:
+        self._motion.hover()
+
+    def is_ground_station(self, heartbeat: Message) -> bool:
+        return bool(heartbeat.type == mavlink.MAV_TYPE_GCS)
+
+    def takes_text(self, port: Port) -> bool:
+        return self.link_time_s - port.ground_station_heard_s < _GROUND_STATION_TIMEOUT_S
+
+    def no_fix_text(self) -> str:
+        return "No valid global position estimate"
+
+    def arming_problem(self) -> str:
+        is_unheard = self._ground_station_heard_s is None or self._link_is_lost()
+        if self.parameters["NAV_DLL_ACT"] and is_unheard:
+            return "No connection to the ground control station"
+        if self.mode in (RETURN, LAND):
+            return "Mode not suitable for takeoff"
+        if self.mode == MISSION and not self._is_feasible:
+            return "No valid mission available"
+        return super().arming_problem()
+
+    def heartbeat(self) -> Message:
+        base_mode = _BASE_MODES[self.mode] | self.armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED
+        state = mavlink.MAV_STATE_UNINIT if self.arming_problem() else mavlink.MAV_STATE_STANDBY
+        if self.armed:
+            state = mavlink.MAV_STATE_CRITICAL if self.failsafe else mavlink.MAV_STATE_ACTIVE
+        return mavlink.MAVLink_heartbeat_message(
+            self.faults.mav_type, self.AUTOPILOT, base_mode, self.mode, state, 3
+        )
+
+    def mission_current(self) -> Message:
+        is_active = self.mode in (MISSION, LAND)
+        if not self._is_feasible:
+            self._state = mavlink.MISSION_STATE_NO_MISSION
+        elif self._is_finished:
+            self._state = mavlink.MISSION_STATE_COMPLETE
+        elif is_active:
+            self._state = mavlink.MISSION_STATE_ACTIVE
+        elif self._reached >= 0:
+            self._state = mavlink.MISSION_STATE_PAUSED
+        elif self._seq == 0:
+            self._state = mavlink.MISSION_STATE_NOT_STARTED
+        total = len(self.hardware.items) or 65535
+        return mavlink.MAVLink_mission_current_message(
+            self._seq, total, self._state, 1 if is_active else 2
+        )
+
+    def on_mission_message(self, message: Message, port: Port) -> None:
+        if port not in self._transfers:
+            self._transfers[port] = Px4Transfer(self, port, self._store)
+        self._transfers[port].receive(message)
+
+    def update(self) -> None:
+        super().update()
+        for transfer in self._transfers.values():
+            transfer.update()
+        if self._is_feasible is None and self.faults.has_fix:
+            self._check_mission()
+        self._announce_progress()
+        if self.armed:
+            self._watch_failsafes()
+            self._watch_ground()
+
+    def on_set_mode(self, custom_mode: int) -> int:
+        if custom_mode not in _BASE_MODES:
+            return ACCEPTED  # And nothing changes.
+        lacks_fix = custom_mode in _NEED_FIX and not self.faults.has_fix
+        lacks_mission = custom_mode == MISSION and not self._is_feasible
+        if self.armed and (lacks_mission or lacks_fix):
+            return NOT_NOW
+        self.failsafe = False
+        if custom_mode not in (RETURN, LAND):
+            self._mode_after_disarming = custom_mode
+        self._enter(custom_mode)
+        return ACCEPTED
+
+    def disarm(self) -> None:
+        super().disarm()
+        self.mode = self._mode_after_disarming
+        self.failsafe, self._landed_at_s = False, None
+
+    def _enter(self, mode: int) -> None:
+        if mode != self.mode:
+            self.mode = mode
+            self._start_mode()
+
+    def _start_mode(self) -> None:
+        self._motion.cruise_mps = None
+        if not self.airframe.on_ground:
+            self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
+        elif not self.is_landed:
+            self.landed_state = mavlink.MAV_LANDED_STATE_ON_GROUND
+        if self.mode == MISSION and self.armed:
+            self._check_mission()
+            self._run_mission()
+        elif self.mode == RETURN and not self.is_landed:
+            self.fly(self._return())
+        elif self.mode == LAND and not self.is_landed:
+            self.fly(self._land())
+        else:
+            self.fly(None)
+
+    def _command_mode(self, command: Message) -> int:
+        main, sub = whole(command.param2), whole(command.param3)
+        if main == _AUTO and sub <= 0:
+            return self.on_set_mode(MISSION)
+        return self.on_set_mode(main << 16 | (sub << 24 if main == _AUTO else 0))
+
+    def _command_arm(self, command: Message) -> int:
+        if command.param1 == 1:
+            return self._try_to_arm()
+        if not self.is_landed and command.param2 != FORCE:
+            self.say(CRITICAL, "Disarming denied: not landed\t")
+            return NOT_NOW
+        if self.armed:
+            self.disarm()
+        return ACCEPTED
+
+    def _try_to_arm(self) -> int:
+        if self.armed:
+            return ACCEPTED
+        if self.arming_problem():
+            self._command_checks(None)
+            self.say(CRITICAL, "Arming denied: Resolve system health failures first\t")
+            return NOT_NOW
+        self.arm()
+        self.say(INFO, "Armed by external command\t")
+        if self._seq + 1 == len(self.hardware.items):
+            self._seq = 0
+        self._start_mode()
+        return ACCEPTED
+
+    def _command_checks(self, _: Message) -> int:
+        if problem := self.arming_problem():
+            self.say(CRITICAL, f"Preflight Fail: {problem}")
+        return ACCEPTED
+
+    def _command_start(self, command: Message) -> int:
+        if not self._is_feasible:
+            self.say(CRITICAL, "Mission start denied! No valid mission\t")
+            return DENIED
+        if not -1 <= command.param1 < len(self.hardware.items):
+            return DENIED
+        if command.param1 >= 0:
+            self._set_current(int(command.param1))
+        return self.on_set_mode(MISSION) or self._try_to_arm()
+
+    def _command_speed(self, command: Message) -> int:
+        self._motion.cruise_mps = command.param2 if command.param2 > 0 else None
+        return ACCEPTED
+
+    def _link_is_lost(self) -> bool:
+        timeout_s = _GROUND_STATION_TIMEOUT_S + self.parameters["COM_DL_LOSS_T"]
+        return self.ground_station_is_lost(timeout_s)
+
+    def _watch_failsafes(self) -> None:
+        """A failsafe lasts until the next change of mode, and then needs a new cause."""
+        mode = _LINK_LOSS_MODES.get(int(self.parameters["NAV_DLL_ACT"]))
+        was_lost, self._link_was_lost = self._link_was_lost, self._link_is_lost()
+        if not self.faults.has_fix and self.mode in _NEED_FIX:
+            mode = LAND
+        elif was_lost or not self._link_was_lost or self.is_landed or self.mode == LAND:
+            return
+        if mode is not None:
+            self.failsafe = True
+            self._enter(mode)
+
+    def _watch_ground(self) -> None:
+        if not self.is_landed:
+            self._landed_at_s = self.time_s
+        elif self._landed_at_s is None:
+            if self.has_idled(self.parameters["COM_DISARM_PRFLT"]):
+                self.say(INFO, "Disarmed by auto preflight disarming\t")
+                self.disarm()
+        elif 0 < self.parameters["COM_DISARM_LAND"] < self.time_s - self._landed_at_s:
+            self.say(INFO, "Disarmed by landing\t")
+            self.disarm()
+
+    def _announce_progress(self) -> None:
+        # MISSION_CURRENT is left to its stream: the real one often misses a change, too.
+        if self._reached != self._announced_reached:
+            self._announced_reached = self._reached
+            self._repeats_left, self._repeat_at_s = 1 + _REACHED_REPEATS, self.time_s
+        if self._reached >= 0 and self._repeats_left and self.time_s >= self._repeat_at_s:
+            self._repeats_left, self._repeat_at_s = self._repeats_left - 1, self.time_s + 1.0
+            self.broadcast(mavlink.MAVLink_mission_item_reached_message(self._reached))
+
+    def _replace_mission(self, items: list[Item], marked_seq: int | None) -> None:
+        self.hardware.items = items
+        self._seq = max(0, min(self._seq, len(items) - 1)) if marked_seq is None else marked_seq
+        self._is_feasible, self._is_finished, self._reached = None, False, -1
+        if self.mode == MISSION and self.armed:
+            self._check_mission()
+            self._run_mission()
+
+    def _set_current(self, seq: int) -> None:
+        if seq != self._seq:
+            self._seq, self._is_finished = seq, False
+            if self.mode == MISSION and self.armed:
+                self._run_mission()
+
+    def _check_mission(self) -> None:
+        """Only the circular geofence and the take-off's height can make a mission infeasible."""
+        self._is_feasible = bool(self.hardware.items)
+        limits_m = (self.parameters["GF_MAX_HOR_DIST"], self.parameters["GF_MAX_VER_DIST"])
+        for seq, item in enumerate(self.hardware.items):
+            is_take_off = item.command == mavlink.MAV_CMD_NAV_TAKEOFF
+            if item.command not in POSITION_COMMANDS or not (is_take_off or any(limits_m)):
+                continue
+            point_m, height_m = self.hardware.place(item)
+            sizes_m = (abs(point_m - (self.home_m or 0j)), height_m)
+            if any(0 < limit_m < size_m for limit_m, size_m in zip(limits_m, sizes_m, strict=True)):
+                problem = f"Geofence violation for waypoint {seq + 1}"
+            elif is_take_off and height_m <= 0:
+                problem = "Mission rejected: Takeoff altitude below home altitude!"
+            else:
+                continue
+            self.say(CRITICAL, f"{problem}\t")
+            self._is_feasible = False
+            return
+
+    def _run_mission(self) -> None:
+        self._reached, self._is_finished = -1, False
+        if not self.airframe.on_ground:
+            self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
+        self.fly(self._mission() if self._is_feasible else None)
+        if not self._is_feasible:
+            self._end_mission(HOLD)
+
+    def _mission(self) -> Task:
+        items = self.hardware.items
+        for item in items[: self._seq]:
+            self._replay_speed(item)
+        # From the setpoint: a leg laid from the trailing vehicle would have it crawl back on track.
+        start_m = self.airframe.across.position_m
+        while True:
+            item = items[self._seq]
+            self._replay_speed(item)
+            if item.command in POSITION_COMMANDS:
+                yield from self._fly_item(item, start_m)
+                start_m = self.hardware.place(item)[0]
+            elif item.command == mavlink.MAV_CMD_NAV_DELAY:
+                height_m = self.airframe.height_m
+                for _ in lasting(item.params[0]):
+                    self._motion.approach(start_m, height_m)
+                    yield
+            self._reached = self._seq
+            while not item.autocontinue:
+                self._motion.approach(start_m, self.airframe.height_m)
+                yield
+            returns = item.command == mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH
+            self._is_finished = self._seq + 1 == len(items)
+            if returns or self._is_finished:
+                self._end_mission(RETURN if returns else HOLD)
+                return
+            self._seq += 1
+
+    def _end_mission(self, next_mode: int) -> None:
+        if not self.is_landed:
+            self._mode_after_disarming = HOLD
+            self._enter(next_mode)
+        elif self._landed_at_s is not None:
+            self._landed_at_s = -math.inf  # It disarms without the usual delay.
+
+    def _replay_speed(self, item: Item) -> None:
+        if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
+            self._motion.cruise_mps = item.params[1] if item.params[1] > 0 else None
+
+    def _fly_item(self, item: Item, start_m: complex) -> Task:
+        motion, airframe = self._motion, self.airframe
+        point_m, height_m = self.hardware.place(item)
+        if item.command == mavlink.MAV_CMD_NAV_LAND:
+            if not airframe.on_ground:
+                yield from motion.go_to(point_m, airframe.height_m)
+            yield from motion.land(point_m)
+            return
+        if airframe.on_ground:
+            yield from motion.take_off(height_m)
+        elif item.command == mavlink.MAV_CMD_NAV_TAKEOFF and height_m > airframe.height_m:
+            yield from motion.go_to(airframe.position_m, height_m)
+
+        hold_s, radius_m, yaw_deg = item.params[0], self.parameters["NAV_ACC_RAD"], math.nan
+        next_m = None
+        if item.command == mavlink.MAV_CMD_NAV_LOITER_UNLIM:
+            hold_s = math.inf
+        elif item.command == mavlink.MAV_CMD_NAV_WAYPOINT:
+            radius_m = item.params[1] if item.params[1] > 0 else radius_m
+            yaw_deg = item.params[3]
+            next_m = None if hold_s > 0 or not item.autocontinue else self._next_point_m()
+        # The hold is timed from entering the radius, while the vehicle still moves.
+        held_s = None
+        while held_s is None or held_s < hold_s - 1e-9:
+            is_aligned = True
+            if math.isnan(yaw_deg):
+                airframe.face(point_m)
+            else:
+                is_aligned = airframe.turn_to(math.radians(yaw_deg)) < _YAW_TOLERANCE_RAD
+            motion.approach(point_m, height_m, start_m, next_m, radius_m)
+            yield
+            if held_s is not None:
+                held_s += STEP_S
+            elif is_aligned and motion.is_at(point_m, height_m, radius_m):
+                held_s = 0.0
+
+    def _next_point_m(self) -> complex | None:
+        for item in self.hardware.items[self._seq + 1 :]:
+            if item.command in POSITION_COMMANDS:
+                return self.hardware.place(item)[0]
+            if item.command == mavlink.MAV_CMD_NAV_DELAY:
+                break
+        return None
+
+    def _land(self) -> Task:
+        yield from self._motion.land(None)
+        # The mission now reads as complete, however much of it was flown.
+        self._is_finished = True
+
+    def _return(self) -> Task:
+        airframe, home_m = self.airframe, self.home_m or 0j
+        # Near home it climbs only as far as a cone of 45°.
+        climb_to_m, range_m = self.parameters["RTL_RETURN_ALT"], abs(home_m - airframe.position_m)
+        if range_m <= self.parameters["RTL_MIN_DIST"]:
+            climb_to_m = min(climb_to_m, range_m)
+        height_m = max(airframe.height_m, climb_to_m)
+        yield from self._motion.go_to(airframe.position_m, height_m)
+        yield from self._motion.go_to(home_m, height_m)
+        yield from self._motion.land(home_m)

@@ -1,0 +1,240 @@
+"""PX4's side of the mission protocol. Each port has its own; one at a time may upload."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from aoi_planner.mavlink import Item, Message, mavlink, sender
+from aoi_planner.sim.firmware import CRITICAL, Firmware
+from aoi_planner.sim.mission_messages import (
+    POSITION_COMMANDS,
+    ack,
+    item_message,
+    read_item,
+    single,
+)
+from aoi_planner.sim.port import Port
+
+_RETRY_S = 0.25
+_TIMEOUT_S = 5.0
+_ERROR = mavlink.MAV_MISSION_ERROR
+_INTEGER_FRAMES = {
+    mavlink.MAV_FRAME_GLOBAL: mavlink.MAV_FRAME_GLOBAL_INT,
+    mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT: mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
+}
+_FLOAT_FRAMES = {new: old for old, new in _INTEGER_FRAMES.items()}
+_ORDERS = (
+    mavlink.MAV_CMD_DO_CHANGE_SPEED,
+    mavlink.MAV_CMD_NAV_DELAY,
+    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH,
+    mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
+    mavlink.MAV_CMD_DO_LAND_START,
+)
+
+
+class _State(Enum):
+    IDLE = auto()
+    SENDING = auto()
+    RECEIVING = auto()
+
+
+@dataclass
+class Store:
+    """The navigator, as every port's transfer sees it."""
+
+    # Takes the items, and the seq of the one marked current, if any.
+    replace: Callable[[list[Item], int | None], None]
+    set_current: Callable[[int], None]
+    current: Callable[[], int]
+    uploader: "Px4Transfer | None" = None
+
+
+class Px4Transfer:
+    def __init__(self, firmware: Firmware, port: Port, store: Store) -> None:
+        self._firmware = firmware
+        self._hardware = firmware.hardware
+        self._port = port
+        self._store = store
+        self._state = _State.IDLE
+        self._partner = (0, 0)
+        self._speaks_integers = False
+        self._seq = 0
+        self._count = 0
+        self._received: list[Item] = []
+        self._marked_seq: int | None = None
+        self._heard_s = self._asked_s = 0.0
+        self._handlers = {
+            "MISSION_COUNT": self._on_count,
+            "MISSION_ITEM": self._on_item,
+            "MISSION_ITEM_INT": self._on_item,
+            "MISSION_REQUEST_LIST": self._on_request_list,
+            "MISSION_REQUEST": self._on_request,
+            "MISSION_REQUEST_INT": self._on_request,
+            "MISSION_ACK": self._on_ack,
+            "MISSION_CLEAR_ALL": self._on_clear,
+            "MISSION_SET_CURRENT": self._on_set_current,
+        }
+
+    def receive(self, message: Message) -> None:
+        handler = self._handlers.get(message.get_type())
+        # Unlike a command, mission traffic must name the system.
+        if handler and message.target_system == self._hardware.system_id:
+            handler(message)
+
+    def update(self) -> None:
+        now_s = self._firmware.link_time_s
+        if self._state is not _State.IDLE and now_s - self._heard_s > _TIMEOUT_S:
+            self._complain("Operation timeout")
+            self._finish()
+        elif self._state is _State.RECEIVING and now_s - self._asked_s > _RETRY_S:
+            self._ask()
+
+    def _on_count(self, message: Message) -> None:
+        if self._state is _State.IDLE and self._store.uploader is None:
+            self._begin_upload(message)
+            return
+        is_partner = self._state is _State.RECEIVING and sender(message) == self._partner
+        if self._state is _State.RECEIVING:
+            self._heard_s = self._firmware.link_time_s
+        if is_partner and self._seq == 0:
+            self._ask()
+        else:
+            self._port.send(ack(sender(message), _ERROR))
+
+    def _begin_upload(self, message: Message) -> None:
+        self._partner = sender(message)
+        if message.count > self._hardware.capacity:
+            self._finish(mavlink.MAV_MISSION_NO_SPACE)
+        elif message.count == 0:
+            self._store.replace([], 0)
+            self._finish(mavlink.MAV_MISSION_ACCEPTED)
+        else:
+            self._state, self._store.uploader = _State.RECEIVING, self
+            self._seq, self._count = 0, message.count
+            self._received, self._marked_seq = [], None
+            self._heard_s = self._firmware.link_time_s
+            self._ask()
+
+    def _on_item(self, message: Message) -> None:
+        self._speaks_integers = message.get_type() == "MISSION_ITEM_INT"
+        if sender(message) != self._partner:
+            self._complain("REJ. MIS ITEM: partner id mismatch")
+        elif self._state is _State.RECEIVING:
+            self._heard_s = self._firmware.link_time_s
+            if message.seq == self._seq:
+                self._keep(message)
+        elif self._state is _State.IDLE and message.seq + 1 == self._seq:
+            # Meant for a lost final ack, but it answers a failed upload's last item too.
+            self._port.send(ack(self._partner, mavlink.MAV_MISSION_ACCEPTED))
+        else:
+            self._port.send(ack(self._partner, _ERROR))
+
+    def _keep(self, message: Message) -> None:
+        item = read_item(message)
+        if refusal := _refusal(item):
+            self._complain("IGN MISSION_ITEM: Invalid item")
+            self._finish(refusal)
+            return
+        self._received.append(_as_stored(item))
+        if message.current:
+            self._marked_seq = message.seq
+        self._seq += 1
+        if self._seq < self._count:
+            self._ask()
+            return
+        # An unchanged mission is not installed, so its index stays. NaN equals NaN only as text.
+        if repr(self._received) != repr(self._hardware.items):
+            self._store.replace(self._received, self._marked_seq)
+        self._finish(mavlink.MAV_MISSION_ACCEPTED)
+
+    def _on_request_list(self, message: Message) -> None:
+        count = len(self._hardware.items)
+        if self._seq == count:
+            self._finish()
+        is_restart = self._state is _State.SENDING and sender(message) == self._partner
+        if self._state is _State.IDLE or is_restart:
+            self._state, self._partner = _State.SENDING, sender(message)
+            self._seq, self._count = 0, count
+            self._heard_s = self._firmware.link_time_s
+            self._port.send(mavlink.MAVLink_mission_count_message(*self._partner, count))
+
+    def _on_request(self, message: Message) -> None:
+        self._speaks_integers = message.get_type() == "MISSION_REQUEST_INT"
+        if sender(message) != self._partner or self._state is not _State.SENDING:
+            return
+        self._heard_s = self._firmware.link_time_s
+        seq, items = message.seq, self._hardware.items
+        if seq not in (self._seq, self._seq - 1) or seq >= min(self._count, len(items)):
+            self._complain("WPM: REJ. CMD: Req. WP was unexpected")
+            self._finish(_ERROR)
+            return
+        self._seq = seq + 1
+        item, integer = items[seq], self._speaks_integers
+        if not integer:
+            item = replace(item, frame=_FLOAT_FRAMES.get(item.frame, item.frame))
+        is_current = seq == self._store.current()
+        self._port.send(item_message(self._partner, seq, item, current=is_current, integer=integer))
+
+    def _on_ack(self, message: Message) -> None:
+        is_cancel = message.type == mavlink.MAV_MISSION_OPERATION_CANCELLED
+        if sender(message) == self._partner and (self._state is _State.SENDING or is_cancel):
+            self._finish()
+
+    def _on_clear(self, message: Message) -> None:
+        if self._state is _State.IDLE:
+            self._store.replace([], 0)
+            accepted = mavlink.MAV_MISSION_ACCEPTED
+            self._port.send(ack(sender(message), accepted, message.mission_type))
+
+    def _on_set_current(self, message: Message) -> None:
+        if self._state is not _State.IDLE:
+            self._complain("WPM: IGN WP CURR CMD: Busy")
+        elif message.seq >= len(self._hardware.items):
+            self._complain("WPM: WP CURR CMD: Not in list")
+        else:
+            self._store.set_current(message.seq)
+
+    def _ask(self) -> None:
+        self._asked_s = self._firmware.link_time_s
+        if self._speaks_integers:
+            self._port.send(mavlink.MAVLink_mission_request_int_message(*self._partner, self._seq))
+        else:
+            self._port.send(mavlink.MAVLink_mission_request_message(*self._partner, self._seq))
+
+    def _finish(self, result: int | None = None) -> None:
+        self._state = _State.IDLE
+        if self._store.uploader is self:
+            self._store.uploader = None
+        if result is not None:
+            self._port.send(ack(self._partner, result))
+
+    def _complain(self, text: str) -> None:
+        self._firmware.say(CRITICAL, f"{text}\t")
+
+
+def _refusal(item: Item) -> int:
+    """Return the MAV_MISSION_RESULT for an item; zero accepts it."""
+    if item.frame in _INTEGER_FRAMES or item.frame in _FLOAT_FRAMES:
+        is_known = item.command in POSITION_COMMANDS
+    elif item.frame == mavlink.MAV_FRAME_MISSION:
+        is_known = item.command in _ORDERS
+    else:
+        return int(mavlink.MAV_MISSION_UNSUPPORTED_FRAME)
+    return 0 if is_known else int(mavlink.MAV_MISSION_UNSUPPORTED)
+
+
+def _as_stored(item: Item) -> Item:
+    """Return the item as it reads back."""
+    if item.frame == mavlink.MAV_FRAME_MISSION:
+        return item
+    first, second, third, fourth = item.params
+    yaw_deg = math.nan
+    if math.isfinite(fourth):
+        yaw_deg = single(math.degrees(single(math.radians(fourth) % math.tau)))
+    params = {
+        mavlink.MAV_CMD_NAV_WAYPOINT: (first, second, 0.0, yaw_deg),
+        mavlink.MAV_CMD_NAV_LOITER_UNLIM: (0.0, 0.0, third, yaw_deg),
+        mavlink.MAV_CMD_NAV_LOITER_TIME: (first, float(second > 0), third, float(fourth > 0)),
+    }.get(item.command, (0.0, 0.0, 0.0, yaw_deg))
+    return replace(item, frame=_INTEGER_FRAMES.get(item.frame, item.frame), params=params)

@@ -1,0 +1,54 @@
+import math
+
+import numpy as np
+import pytest
+
+from aoi_planner.autopilots.vehicle import PROFILES, Vehicle
+from aoi_planner.settings.schema import FlightSettings
+from support.models import STOCK_PARAMETERS, flight_times
+
+POINTS_M = np.array([(0, 0, 30), (300, 0, 30), (300, 5, 60), (0, 40, 25)], dtype=float)
+EVERY_PARAMETER = [(kind, name) for kind, names in STOCK_PARAMETERS.items() for name in names]
+
+
+def times_with(autopilot, **parameters):
+    flight = FlightSettings(speed_mps=20)
+    return flight_times(POINTS_M, np.ones(3), flight, Vehicle(autopilot, parameters))
+
+
+@pytest.mark.parametrize(("autopilot", "name"), EVERY_PARAMETER)
+def test_every_parameter_that_is_read_from_the_vehicle_changes_the_times(autopilot, name):
+    other = {"PSC_ANGLE_MAX": 20, "LAND_SPEED_HIGH": 300}.get(name)
+    changed = times_with(autopilot, **{name: other or 0.7 * STOCK_PARAMETERS[autopilot][name]})
+    assert np.abs(changed.eta - times_with(autopilot).eta).max() > 0.01
+
+
+@pytest.mark.parametrize("value", [0, -1, math.nan, math.inf, 1e9])
+@pytest.mark.parametrize(
+    ("autopilot", "name"), [("px4", "MPC_ACC_HOR"), ("ardupilot", "LAND_SPEED")]
+)
+def test_an_absurd_value_is_named_and_gives_way_to_the_stock_one(autopilot, name, value):
+    times = times_with(autopilot, **{name: value})
+    assert np.array_equal(times.eta, times_with(autopilot).eta)
+    assert sum(name in warning for warning in times.warnings) == 1
+
+
+@pytest.mark.parametrize("autopilot", STOCK_PARAMETERS)
+def test_a_vehicle_that_answers_zero_to_everything_still_gets_finite_times(autopilot):
+    eta = times_with(autopilot, **dict.fromkeys(STOCK_PARAMETERS[autopilot], 0.0)).eta
+    assert np.isfinite(eta).all()
+    assert eta.min() >= 0
+
+
+@pytest.mark.parametrize("autopilot", STOCK_PARAMETERS)
+def test_stock_values_in_single_precision_raise_no_warning(autopilot):
+    answers = {name: float(np.float32(x)) for name, x in STOCK_PARAMETERS[autopilot].items()}
+    assert Vehicle(autopilot, answers).warnings() == ()
+
+
+@pytest.mark.parametrize("autopilot", STOCK_PARAMETERS)
+@pytest.mark.parametrize("dwell_s", [0, 0.134, 10])
+def test_a_hold_covers_the_dwell_and_is_never_zero(autopilot, dwell_s):
+    # PX4 flies through a hold of zero, and ArduPilot waits for midnight.
+    assert PROFILES[autopilot].items.hold_s(dwell_s) >= dwell_s
+    assert PROFILES[autopilot].items.hold_s(dwell_s) > 0
