@@ -1,5 +1,5 @@
 import sys
 
-from aoi_planner.cli import main
+from aoi_planner.cli.main import main
 
 sys.exit(main())
