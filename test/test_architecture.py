@@ -7,7 +7,7 @@ from support.processes import ROOT
 
 PACKAGE = ROOT / "aoi_planner"
 PAGE = (ROOT / "docs" / "architecture.md").read_text()
-LAYERS = re.findall(r"(?m)^\| `(\w+)` \|", PAGE.split("## The bridge")[0])
+LAYERS = re.findall(r"(?m)^\| `(\w+)` \|", PAGE.split("## One sensor")[0])
 ROS = re.compile(r"(rcl\w*|launch\w*|ament\w*|\w+_msgs|\w+_srvs|aoi_planner\.msg)(\.|$)")
 
 
@@ -31,7 +31,7 @@ def test_the_page_lists_every_part_and_every_module_of_the_bridge_that_it_names(
     rows = re.findall(r"(?m)^\| (`.*?`) \|", PAGE.split("## The bridge")[1])
     named = set(re.findall(r"\w+", " ".join(rows)))
     assert named
-    assert named <= {path.stem for path in (PACKAGE / "autopilot").iterdir()}
+    assert named <= {path.stem for path in (PACKAGE / "bridge").iterdir()}
 
 
 @pytest.mark.parametrize("layer", LAYERS)
@@ -46,5 +46,44 @@ def test_only_the_nodes_import_ros(layer):
 
 
 def test_the_vehicle_shares_no_timing_with_the_planner_and_the_solvers_know_no_drones():
-    assert not layers_used("sim") & {"model", "planning"}
+    assert not layers_used("sim") & {"autopilots", "model", "planning"}
     assert layers_used("solvers") == {"errors"}
+
+
+def offered(package):
+    """The names in a folder's __init__.py, or None if `package` is no folder."""
+    path = ROOT.joinpath(*package.split("."), "__init__.py")
+    if not path.exists():
+        return None
+    statements = [n for n in ast.parse(path.read_text()).body if not isinstance(n, ast.Expr)]
+    names = {alias.name for node in statements for alias in getattr(node, "names", ())}
+    return names | {node.targets[0].id for node in statements if isinstance(node, ast.Assign)}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_folder_uses_only_what_the_others_offer(layer):
+    for name in imports(layer):
+        package, _, member = name.rpartition(".")
+        parts = package.split(".")
+        if parts[0] == "aoi_planner" and parts[1:] and parts[1] not in (layer, "msg"):
+            is_module = parts[1:] in (["errors"], ["files"])
+            assert is_module or member in (offered(package) or ()), name
+
+
+def test_only_the_profiles_and_the_built_in_vehicle_tell_the_autopilots_apart():
+    for path in PACKAGE.rglob("*.py"):
+        if path.relative_to(PACKAGE).parts[0] not in ("autopilots", "sim"):
+            for node in ast.walk(ast.parse(path.read_text())):
+                if isinstance(node, ast.Compare | ast.Dict | ast.Subscript):
+                    assert not re.search(r"'(px4|ardupilot)'", ast.unparse(node)), path
+
+
+def test_the_paths_that_the_page_names_exist():
+    paths = re.findall(r"`(\w+/[\w/.]*)`", PAGE)
+    assert len(paths) > 10
+    assert [p for p in paths if not ((PACKAGE / p).exists() or (ROOT / p).exists())] == []
+
+
+def test_the_bridge_and_mavlink_keep_to_their_jobs():
+    assert "planning" not in layers_used("mavlink")
+    assert "solvers" not in layers_used("bridge")

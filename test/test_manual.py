@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from aoi_planner.cli.parser import parse_arguments
+from aoi_planner.errors import Code
 from aoi_planner.settings.schema import SCHEMA
 from support.processes import ROOT, Program, command
 
@@ -76,3 +77,8 @@ def test_links_and_setting_names_exist(page):
 
 def test_the_readme_lists_every_page():
     assert all(f"(docs/{page.name})" in PAGES[0].read_text() for page in PAGES[1:])
+
+
+def test_the_table_of_codes_is_whole():
+    listed = re.findall(r"(?m)^\| `(\w+)` \| [^`|]", (ROOT / "docs" / "codes.md").read_text())
+    assert listed == [code.value for code in Code]

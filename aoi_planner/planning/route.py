@@ -34,6 +34,10 @@ class Waypoint:
     above: str = ""  # The sensor that the vehicle stops above, if any.
     time_s: float | None = field(default=None, compare=False)  # Predicted arrival, from arming.
 
+    def __post_init__(self) -> None:
+        if self.position and self.position.elevation_m is not None:  # That is the ground's.
+            object.__setattr__(self, "position", replace(self.position, elevation_m=None))
+
     @property
     def place_m(self) -> tuple[float, float, float]:
         return self.east_m, self.north_m, self.altitude_m

@@ -97,4 +97,5 @@ def test_a_mission_that_px4_stores_but_finds_infeasible_is_reported(boot, fly, l
     flight = fly(long_legs, station, "--start")
     assert flight.finish() == 1
     assert "refused to start the mission" in flight.stderr
+    assert flight.document(exit_code=1)["code"] == "command_refused"
     assert not station.ever_armed

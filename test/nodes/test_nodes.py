@@ -120,6 +120,8 @@ def test_the_bridge_refuses_an_unsafe_mission_from_the_topic(ros, conversions, t
             setattr(mission.stops[1], name, value)
             ros.publish("mission", mission)
             bridge.says(words)
+            status = ros.latest("mission_status", lambda status, w=words: w in status.refusal)
+            assert status.refusal_code == "bad_mission"
         assert vehicle.sim.stored_items == ()
 
 

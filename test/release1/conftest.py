@@ -2,8 +2,8 @@ import shutil
 from contextlib import ExitStack
 
 import pytest
-from release1.pinned import FILES
 
+from release1.pinned import FILES
 from support.processes import command
 
 

@@ -4,9 +4,9 @@ import re
 import socket
 
 import pytest
-from release1.pinned import FIELD, assert_holds, stored
 
 import aoi_planner
+from release1.pinned import FIELD, assert_holds, stored
 from support.sitl import running_vehicle
 from support.station import Station
 

@@ -4,9 +4,9 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from release1.pinned import FIELD, FILES, assert_holds, stored, without
 
 from aoi_planner import GeoPoint, Sensor, read_field
+from release1.pinned import FIELD, FILES, assert_holds, stored, without
 
 SENSORS = (
     Sensor("007", GeoPoint(47.3979, 8.5515, 495), data_bytes=2e6),

@@ -3,8 +3,8 @@
 import sys
 
 import pytest
-from release1.pinned import assert_holds
 
+from release1.pinned import assert_holds
 from support.processes import ROOT, Program
 
 # Prints the arguments that each launch file declares. The ROS wheels have no launch_ros, so the

@@ -4,7 +4,6 @@ import inspect
 from dataclasses import FrozenInstanceError, fields, replace
 
 import pytest
-from release1.pinned import FILES, assert_holds, stored
 
 import aoi_planner
 from aoi_planner import (
@@ -32,6 +31,7 @@ from aoi_planner.solvers import (
     solve,
     warm_up,
 )
+from release1.pinned import FILES, assert_holds, stored
 
 HOME = GeoPoint(47.397742, 8.545594, 488.0)
 ETA = [[0, 0, 0], [4, 0, 1], [9, 2, 0]]

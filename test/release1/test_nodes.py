@@ -3,8 +3,8 @@
 import math
 
 import pytest
-from release1.pinned import AUTOPILOTS, assert_holds, stored, without
 
+from release1.pinned import AUTOPILOTS, assert_holds, stored, without
 from support.processes import ROOT, wait_for
 from support.sitl import running_vehicle
 

@@ -4,8 +4,8 @@ import re
 import shutil
 
 import pytest
-from release1.pinned import AUTOPILOTS, FIELD, FILES, assert_holds, stored
 
+from release1.pinned import AUTOPILOTS, FIELD, FILES, assert_holds, stored
 from support.processes import wait_for
 from support.sitl import running_vehicle
 from support.station import Station

@@ -4,9 +4,9 @@ from operator import attrgetter
 
 import pytest
 import yaml
-from release1.pinned import FILES, assert_holds, stored
 
 from aoi_planner import InputError, Settings, load_settings
+from release1.pinned import FILES, assert_holds, stored
 
 # For each key its default, the ends of its range or all its choices, and values that are refused.
 SCHEMA = stored("schema.json")
