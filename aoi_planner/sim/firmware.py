@@ -87,8 +87,21 @@ class Firmware(ABC):
     """
 
     AUTOPILOT: ClassVar[int]
+    RELEASE: ClassVar[int]
+    PARAMETERS: ClassVar[type[Parameters]]
+    # The items that a common flight controller has room for.
+    CAPACITY: ClassVar[int]
+    NO_FIX_TEXT: ClassVar[str]
+    VTOL_STATE: ClassVar[int]
+    EXTRA_CAPABILITIES: ClassVar[int] = 0
+    UNLISTED_SENSORS: ClassVar[int] = 0
+    SENDS_POSITION_WITHOUT_FIX: ClassVar[bool] = True
     # Intervals by message id, of what is streamed without being asked for.
     STREAMS_S: ClassVar[dict[int, float]]
+    # Ids of the messages that a client can neither ask for nor pace.
+    SELF_PACED: ClassVar[tuple[int, ...]] = ()
+    # Groups by message id, for REQUEST_DATA_STREAM.
+    STREAM_GROUPS: ClassVar[dict[int, int]] = {}
 
     def __init__(self, hardware: Hardware) -> None:
         self.hardware = hardware
@@ -156,7 +169,7 @@ class Firmware(ABC):
         return heard_s is not None and self.time_s - heard_s > timeout_s
 
     def arming_problem(self) -> str:
-        return self.faults.arming_refusal or ("" if self.faults.has_fix else self.no_fix_text())
+        return self.faults.arming_refusal or ("" if self.faults.has_fix else self.NO_FIX_TEXT)
 
     def broadcast(self, message: Message) -> None:
         for port in self.ports:
@@ -198,7 +211,12 @@ class Firmware(ABC):
     def is_ground_station(self, heartbeat: Message) -> bool: ...
 
     @abstractmethod
-    def no_fix_text(self) -> str: ...
+    def interval_result(self, message_id: int, is_known: bool) -> int:
+        """Return the MAV_RESULT for SET_MESSAGE_INTERVAL."""
+
+    @abstractmethod
+    def request_result(self, is_known: bool, was_sent: bool) -> int:
+        """Return the MAV_RESULT for REQUEST_MESSAGE."""
 
     @abstractmethod
     def on_set_mode(self, custom_mode: int) -> int:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from aoi_planner.field import to_geographic
 from aoi_planner.mavlink import Message, mavlink
 from aoi_planner.sim.airframe import GRAVITY_MPS2, STEP_S
-from aoi_planner.sim.firmware import ACCEPTED, DENIED, FAILED, Firmware, whole
+from aoi_planner.sim.firmware import ACCEPTED, Firmware, whole
 from aoi_planner.sim.port import Port
 
 _SENSORS = (
@@ -20,10 +20,6 @@ _SENSORS = (
     | mavlink.MAV_SYS_STATUS_PREARM_CHECK
 )
 _UNKNOWN = 65535
-
-
-def _is_px4(firmware: Firmware) -> bool:
-    return bool(firmware.AUTOPILOT == mavlink.MAV_AUTOPILOT_PX4)
 
 
 def _boot_ms(firmware: Firmware) -> int:
@@ -45,7 +41,7 @@ def _position(firmware: Firmware) -> Message | None:
     airframe = firmware.airframe
     place = _place(firmware, airframe.position_m, airframe.height_m)
     if not firmware.faults.has_fix:
-        if _is_px4(firmware):
+        if not firmware.SENDS_POSITION_WITHOUT_FIX:
             return None
         if firmware.home_m is None:
             place = (0, 0, 0)
@@ -93,8 +89,7 @@ def _status(firmware: Firmware) -> Message:
         healthy &= ~mavlink.MAV_SYS_STATUS_SENSOR_GPS
     if firmware.arming_problem() and not firmware.armed:
         healthy &= ~mavlink.MAV_SYS_STATUS_PREARM_CHECK
-    # PX4 reports the result of its pre-arm checks without listing them as a sensor.
-    present = _SENSORS & ~mavlink.MAV_SYS_STATUS_PREARM_CHECK if _is_px4(firmware) else _SENSORS
+    present = _SENSORS & ~firmware.UNLISTED_SENSORS
     percent = max(-1, min(100, math.ceil(firmware.faults.battery_percent)))
     battery = (14000 + 28 * percent, -1, percent)
     return mavlink.MAVLink_sys_status_message(present, present, healthy, 0, *battery, *[0] * 6)
@@ -111,8 +106,7 @@ def _home(firmware: Firmware) -> Message | None:
 
 
 def _landed_state(firmware: Firmware) -> Message:
-    vtol = mavlink.MAV_VTOL_STATE_UNDEFINED if _is_px4(firmware) else mavlink.MAV_VTOL_STATE_MC
-    return mavlink.MAVLink_extended_sys_state_message(vtol, firmware.landed_state)
+    return mavlink.MAVLink_extended_sys_state_message(firmware.VTOL_STATE, firmware.landed_state)
 
 
 def _version(firmware: Firmware) -> Message:
@@ -120,13 +114,11 @@ def _version(firmware: Firmware) -> Message:
         mavlink.MAV_PROTOCOL_CAPABILITY_MISSION_INT
         | mavlink.MAV_PROTOCOL_CAPABILITY_COMMAND_INT
         | mavlink.MAV_PROTOCOL_CAPABILITY_MAVLINK2
+        | firmware.EXTRA_CAPABILITIES
     )
-    if _is_px4(firmware):
-        abilities |= mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_BYTEWISE
-    release = 0x01100000 if _is_px4(firmware) else 0x040602FF
     no_hash = [0] * 8
     return mavlink.MAVLink_autopilot_version_message(
-        abilities, release, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, 0
+        abilities, firmware.RELEASE, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, 0
     )
 
 
@@ -140,14 +132,6 @@ _BUILDERS: dict[int, Callable[[Firmware], Message | None]] = {
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: _landed_state,
     mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: lambda firmware: firmware.mission_current(),
     mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION: _version,
-}
-# ArduPilot's groups for REQUEST_DATA_STREAM, which ground stations still use.
-_GROUPS = {
-    mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: mavlink.MAV_DATA_STREAM_POSITION,
-    mavlink.MAVLINK_MSG_ID_ATTITUDE: mavlink.MAV_DATA_STREAM_EXTRA1,
-    mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: mavlink.MAV_DATA_STREAM_EXTENDED_STATUS,
-    mavlink.MAVLINK_MSG_ID_SYS_STATUS: mavlink.MAV_DATA_STREAM_EXTENDED_STATUS,
-    mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: mavlink.MAV_DATA_STREAM_EXTENDED_STATUS,
 }
 
 
@@ -175,35 +159,28 @@ def send_due(firmware: Firmware, port: Port) -> float:
 
 def set_interval(firmware: Firmware, port: Port, command: Message) -> int:
     message_id, interval_us = whole(command.param1), whole(command.param2)
-    is_fixed = _is_px4(firmware) and message_id == mavlink.MAVLINK_MSG_ID_HEARTBEAT
-    if is_fixed or not _can_stream(firmware, message_id):
-        return FAILED if _is_px4(firmware) else DENIED
-    _stream(firmware, port, message_id, interval_us / 1e6)
-    return ACCEPTED
+    result = firmware.interval_result(message_id, _can_stream(firmware, message_id))
+    if result == ACCEPTED:
+        _stream(firmware, port, message_id, interval_us / 1e6)
+    return result
 
 
 def request_message(firmware: Firmware, port: Port, command: Message) -> int:
     message_id = whole(command.param1)
     is_known = _can_stream(firmware, message_id)
     was_sent = is_known and send(firmware, port, message_id)
-    if _is_px4(firmware):
-        return ACCEPTED if was_sent else DENIED
-    return ACCEPTED if is_known else FAILED
+    return firmware.request_result(is_known, was_sent)
 
 
 def request_group(firmware: Firmware, port: Port, request: Message) -> None:
-    if _is_px4(firmware):
-        return
     rate_hz = request.req_message_rate if request.start_stop else 0
-    for message_id, group in _GROUPS.items():
+    for message_id, group in firmware.STREAM_GROUPS.items():
         if request.req_stream_id in (group, mavlink.MAV_DATA_STREAM_ALL):
             _stream(firmware, port, message_id, 1 / rate_hz if rate_hz else -1.0)
 
 
 def _can_stream(firmware: Firmware, message_id: int) -> bool:
-    # PX4's mission manager sends MISSION_CURRENT at its own pace.
-    is_fixed = _is_px4(firmware) and message_id == mavlink.MAVLINK_MSG_ID_MISSION_CURRENT
-    return message_id in _BUILDERS and not is_fixed
+    return message_id in _BUILDERS and message_id not in firmware.SELF_PACED
 
 
 def _stream(firmware: Firmware, port: Port, message_id: int, interval_s: float) -> None:

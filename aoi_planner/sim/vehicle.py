@@ -11,7 +11,6 @@ from aoi_planner.sim.airframe import STEP_S, Airframe
 from aoi_planner.sim.ardupilot.firmware import ArduPilot
 from aoi_planner.sim.firmware import UNSUPPORTED, Faults, Firmware, Hardware
 from aoi_planner.sim.mission_messages import answer_other_list
-from aoi_planner.sim.parameters import ARDUPILOT_STOCK, PX4_STOCK, Parameters
 from aoi_planner.sim.port import Port
 from aoi_planner.sim.px4.firmware import Px4
 
@@ -19,11 +18,7 @@ AUTOPILOT_COMPONENT = 1
 _BATTERY_S = 3600.0
 # The longest stride on the ground, in steps; the shortest protocol timer is 0.25 s.
 _GROUND_STRIDE = 5
-# The firmware, its parameters, and the items that a common flight controller has room for.
-_AUTOPILOTS: dict[str, tuple[type[Firmware], dict[str, float], int]] = {
-    "px4": (Px4, PX4_STOCK, 500),
-    "ardupilot": (ArduPilot, ARDUPILOT_STOCK, 650),
-}
+_AUTOPILOTS: dict[str, type[Firmware]] = {"px4": Px4, "ardupilot": ArduPilot}
 _PARAMETER_MESSAGES = ("PARAM_REQUEST_READ", "PARAM_REQUEST_LIST", "PARAM_SET")
 
 
@@ -46,12 +41,12 @@ class SimVehicle(Faults):
         if autopilot not in _AUTOPILOTS:
             raise InputError(f"The autopilot is {autopilot!r}; use px4 or ardupilot.")
         super().__init__()
-        self._firmware_type, stock, capacity = _AUTOPILOTS[autopilot]
+        self._firmware_type = _AUTOPILOTS[autopilot]
         self._hardware = Hardware(
             origin=home,
             system_id=system_id,
-            parameters=Parameters(stock, parameters or {}, bytewise=autopilot == "px4"),
-            capacity=capacity if mission_capacity is None else mission_capacity,
+            parameters=self._firmware_type.PARAMETERS(parameters or {}),
+            capacity=self._firmware_type.CAPACITY if mission_capacity is None else mission_capacity,
             airframe=Airframe(),
             items=[],
             faults=self,

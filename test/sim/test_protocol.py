@@ -6,7 +6,8 @@ from dataclasses import replace
 import pytest
 
 from aoi_planner.mavlink.wire import mavlink
-from aoi_planner.sim.parameters import ARDUPILOT_STOCK, PX4_STOCK
+from aoi_planner.sim.ardupilot.parameters import ARDUPILOT_STOCK
+from aoi_planner.sim.px4.parameters import PX4_STOCK
 from support.raw_client import order, raw_client
 from support.sitl import KINDS
 

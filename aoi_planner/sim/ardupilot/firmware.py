@@ -7,6 +7,7 @@ from typing import ClassVar
 from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import Tuning
 from aoi_planner.sim.ardupilot.motion import ArduPilotMotion
+from aoi_planner.sim.ardupilot.parameters import ArduPilotParameters
 from aoi_planner.sim.ardupilot.transfer import ArduPilotTransfer
 from aoi_planner.sim.firmware import (
     ACCEPTED,
@@ -60,7 +61,20 @@ _SQUARE_DRAG_PER_M = 0.01
 
 class ArduPilot(Firmware):
     AUTOPILOT = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
+    RELEASE = 0x040602FF
+    PARAMETERS = ArduPilotParameters
+    CAPACITY = 650
+    NO_FIX_TEXT = "Need Position Estimate"
+    VTOL_STATE = mavlink.MAV_VTOL_STATE_MC
     STREAMS_S: ClassVar[dict[int, float]] = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
+    # Ground stations still ask for these.
+    STREAM_GROUPS: ClassVar[dict[int, int]] = {
+        mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: mavlink.MAV_DATA_STREAM_POSITION,
+        mavlink.MAVLINK_MSG_ID_ATTITUDE: mavlink.MAV_DATA_STREAM_EXTRA1,
+        mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: mavlink.MAV_DATA_STREAM_EXTENDED_STATUS,
+        mavlink.MAVLINK_MSG_ID_SYS_STATUS: mavlink.MAV_DATA_STREAM_EXTENDED_STATUS,
+        mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: mavlink.MAV_DATA_STREAM_EXTENDED_STATUS,
+    }
 
     def __init__(self, hardware: Hardware) -> None:
         super().__init__(hardware)
@@ -103,8 +117,11 @@ class ArduPilot(Firmware):
     def is_ground_station(self, heartbeat: Message) -> bool:
         return bool(heartbeat.get_srcSystem() == self.parameters["SYSID_MYGCS"])
 
-    def no_fix_text(self) -> str:
-        return "Need Position Estimate"
+    def interval_result(self, message_id: int, is_known: bool) -> int:
+        return ACCEPTED if is_known else DENIED
+
+    def request_result(self, is_known: bool, was_sent: bool) -> int:
+        return ACCEPTED if is_known else FAILED
 
     def heartbeat(self) -> Message:
         base_mode = 81 | self.armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED

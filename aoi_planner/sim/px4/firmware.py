@@ -9,6 +9,7 @@ from aoi_planner.sim.firmware import (
     ACCEPTED,
     CRITICAL,
     DENIED,
+    FAILED,
     FORCE,
     INFO,
     NOT_NOW,
@@ -21,6 +22,7 @@ from aoi_planner.sim.firmware import (
 from aoi_planner.sim.mission_messages import POSITION_COMMANDS
 from aoi_planner.sim.port import Port
 from aoi_planner.sim.px4.motion import Px4Motion
+from aoi_planner.sim.px4.parameters import Px4Parameters
 from aoi_planner.sim.px4.transfer import Px4Transfer, Store
 
 _AUTO = 4
@@ -37,6 +39,17 @@ _YAW_TOLERANCE_RAD = math.radians(12)
 
 class Px4(Firmware):
     AUTOPILOT = mavlink.MAV_AUTOPILOT_PX4
+    RELEASE = 0x01100000
+    PARAMETERS = Px4Parameters
+    CAPACITY = 500
+    NO_FIX_TEXT = "No valid global position estimate"
+    VTOL_STATE = mavlink.MAV_VTOL_STATE_UNDEFINED
+    EXTRA_CAPABILITIES = mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_BYTEWISE
+    # It reports the result of its pre-arm checks without listing them as a sensor.
+    UNLISTED_SENSORS = mavlink.MAV_SYS_STATUS_PREARM_CHECK
+    SENDS_POSITION_WITHOUT_FIX = False
+    # Its mission manager sends this at its own pace.
+    SELF_PACED = (mavlink.MAVLINK_MSG_ID_MISSION_CURRENT,)
     STREAMS_S: ClassVar[dict[int, float]] = {
         mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0,
         mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 0.1,
@@ -87,8 +100,11 @@ class Px4(Firmware):
     def takes_text(self, port: Port) -> bool:
         return self.link_time_s - port.ground_station_heard_s < _GROUND_STATION_TIMEOUT_S
 
-    def no_fix_text(self) -> str:
-        return "No valid global position estimate"
+    def interval_result(self, message_id: int, is_known: bool) -> int:
+        return ACCEPTED if is_known and message_id != mavlink.MAVLINK_MSG_ID_HEARTBEAT else FAILED
+
+    def request_result(self, is_known: bool, was_sent: bool) -> int:
+        return ACCEPTED if was_sent else DENIED
 
     def arming_problem(self) -> str:
         is_unheard = self._ground_station_heard_s is None or self._link_is_lost()
