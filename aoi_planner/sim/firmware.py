@@ -3,10 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
-from aoi_planner.field import GeoPoint, to_local
+from aoi_planner.field import GeoPoint, to_geographic, to_local
 from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import STEP_S, Airframe, Tuning
 from aoi_planner.sim.parameters import Parameters
@@ -50,9 +50,9 @@ class Hardware:
     system_id: int
     parameters: Parameters
     capacity: int
-    airframe: Airframe
-    items: list[Item]
     faults: Faults
+    airframe: Airframe = field(default_factory=Airframe)
+    items: list[Item] = field(default_factory=list)
 
     @property
     def elevation_m(self) -> float:
@@ -67,6 +67,11 @@ class Hardware:
         if not math.isfinite(height_m):
             height_m = self.airframe.height_m
         return complex(*to_local(self.origin, point)), height_m
+
+    def coordinates(self, point_m: complex) -> tuple[int, int]:
+        """Return a point's latitude and longitude, in degrees × 10⁷."""
+        point = to_geographic(self.origin, point_m.real, point_m.imag)
+        return round(point.latitude_deg * 1e7), round(point.longitude_deg * 1e7)
 
 
 def whole(value: float) -> int:
@@ -116,6 +121,9 @@ class Firmware(ABC):
         self.failsafe = False
         self.home_m: complex | None = None
         self.landed_state: int = mavlink.MAV_LANDED_STATE_ON_GROUND
+        # The mission's current item, and its MISSION_STATE.
+        self.seq = 0
+        self.mission_state: int = mavlink.MISSION_STATE_NOT_STARTED
         self.commands: dict[int, Command] = {}
         # Ids of the messages to send on every port at once, because their content changed.
         self.news: list[int] = []
@@ -127,6 +135,10 @@ class Firmware(ABC):
     @property
     def is_landed(self) -> bool:
         return bool(self.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND)
+
+    @property
+    def runs_mission(self) -> bool:
+        return bool(self.mission_state == mavlink.MISSION_STATE_ACTIVE)
 
     def step(self) -> None:
         """Fly for STEP_S."""
@@ -157,7 +169,12 @@ class Firmware(ABC):
         self.armed = False
         self._task = None
         self.airframe.touch_down()
-        self.landed_state = mavlink.MAV_LANDED_STATE_ON_GROUND
+        self.reset_landed_state()
+
+    def reset_landed_state(self) -> None:
+        """Forget a take-off or landing that is cut short."""
+        on_ground, in_air = mavlink.MAV_LANDED_STATE_ON_GROUND, mavlink.MAV_LANDED_STATE_IN_AIR
+        self.landed_state = on_ground if self.airframe.on_ground else in_air
 
     def has_idled(self, limit_s: float) -> bool:
         """Whether it has stood armed, with nothing to fly, for longer than a positive limit."""

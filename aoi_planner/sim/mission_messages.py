@@ -14,6 +14,13 @@ POSITION_COMMANDS = (
     mavlink.MAV_CMD_NAV_LAND,
     mavlink.MAV_CMD_NAV_TAKEOFF,
 )
+# The commands without a position that both autopilots store.
+ORDERS = (
+    mavlink.MAV_CMD_DO_CHANGE_SPEED,
+    mavlink.MAV_CMD_NAV_DELAY,
+    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH,
+    mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
+)
 
 
 def single(value: float) -> float:

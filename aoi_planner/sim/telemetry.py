@@ -4,7 +4,6 @@ import cmath
 import math
 from collections.abc import Callable
 
-from aoi_planner.field import to_geographic
 from aoi_planner.mavlink import Message, mavlink
 from aoi_planner.sim.airframe import GRAVITY_MPS2, STEP_S
 from aoi_planner.sim.firmware import ACCEPTED, Firmware, whole
@@ -32,9 +31,7 @@ def _cm(value: float) -> int:
 
 def _place(firmware: Firmware, point_m: complex, height_m: float) -> tuple[int, int, int]:
     hardware = firmware.hardware
-    point = to_geographic(hardware.origin, point_m.real, point_m.imag)
-    altitude_mm = round((hardware.elevation_m + height_m) * 1000)
-    return round(point.latitude_deg * 1e7), round(point.longitude_deg * 1e7), altitude_mm
+    return *hardware.coordinates(point_m), round((hardware.elevation_m + height_m) * 1000)
 
 
 def _position(firmware: Firmware) -> Message | None:

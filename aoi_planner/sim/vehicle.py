@@ -7,7 +7,7 @@ from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink import Item, Message, mavlink, sender
 from aoi_planner.sim import telemetry
-from aoi_planner.sim.airframe import STEP_S, Airframe
+from aoi_planner.sim.airframe import STEP_S
 from aoi_planner.sim.ardupilot.firmware import ArduPilot
 from aoi_planner.sim.firmware import UNSUPPORTED, Faults, Firmware, Hardware
 from aoi_planner.sim.mission_messages import answer_other_list
@@ -19,7 +19,6 @@ _BATTERY_S = 3600.0
 # The longest stride on the ground, in steps; the shortest protocol timer is 0.25 s.
 _GROUND_STRIDE = 5
 _AUTOPILOTS: dict[str, type[Firmware]] = {"px4": Px4, "ardupilot": ArduPilot}
-_PARAMETER_MESSAGES = ("PARAM_REQUEST_READ", "PARAM_REQUEST_LIST", "PARAM_SET")
 
 
 class SimVehicle(Faults):
@@ -47,8 +46,6 @@ class SimVehicle(Faults):
             system_id=system_id,
             parameters=self._firmware_type.PARAMETERS(parameters or {}),
             capacity=self._firmware_type.CAPACITY if mission_capacity is None else mission_capacity,
-            airframe=Airframe(),
-            items=[],
             faults=self,
         )
         self._port_count = 1
@@ -116,7 +113,7 @@ class SimVehicle(Faults):
             firmware.on_set_mode(message.custom_mode)
         elif kind == "REQUEST_DATA_STREAM":
             telemetry.request_group(firmware, source, message)
-        elif kind in _PARAMETER_MESSAGES:
+        elif kind in ("PARAM_REQUEST_READ", "PARAM_REQUEST_LIST", "PARAM_SET"):
             source.outbox += firmware.parameters.answer(message)
             firmware.tuning = firmware.read_tuning()
         elif kind.startswith("MISSION_") and hasattr(message, "target_system"):

@@ -60,6 +60,8 @@ _SQUARE_DRAG_PER_M = 0.01
 
 
 class ArduPilot(Firmware):
+    """`seq` is the navigation item being flown; 0 before the mission has begun."""
+
     AUTOPILOT = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
     RELEASE = 0x040602FF
     PARAMETERS = ArduPilotParameters
@@ -79,10 +81,7 @@ class ArduPilot(Firmware):
     def __init__(self, hardware: Hardware) -> None:
         super().__init__(hardware)
         self._motion = ArduPilotMotion(self)
-        self._transfer = ArduPilotTransfer(self, self._may_clear)
-        # The navigation item being flown; 0 before the mission has begun.
-        self._seq = 0
-        self._state: int = mavlink.MISSION_STATE_NOT_STARTED
+        self._transfer = ArduPilotTransfer(self)
         self._reached: int | None = None
         self.commands = {
             mavlink.MAV_CMD_DO_SET_MODE: lambda command: self.on_set_mode(whole(command.param2)),
@@ -136,11 +135,11 @@ class ArduPilot(Firmware):
 
     def mission_current(self, seq: int | None = None) -> Message:
         total = max(0, len(self.hardware.items) - 1)
-        state = self._state if total else mavlink.MISSION_STATE_NO_MISSION
+        state = self.mission_state if total else mavlink.MISSION_STATE_NO_MISSION
         if self._motion.is_paused and self.mode == AUTO:
             state = mavlink.MISSION_STATE_PAUSED
         return mavlink.MAVLink_mission_current_message(
-            self._seq if seq is None else seq, total, state, int(self.mode == AUTO)
+            self.seq if seq is None else seq, total, state, int(self.mode == AUTO)
         )
 
     def on_mission_message(self, message: Message, port: Port) -> None:
@@ -148,11 +147,12 @@ class ArduPilot(Firmware):
             if self._set_current(message.seq):
                 port.send(self.mission_current(message.seq))
             return
-        ahead = self._items_ahead()
+        ahead = slice(self.seq, self.seq + 3)
+        before = self.hardware.items[ahead]
         self._transfer.receive(message, port)
-        if self._is_running() and self._motion.is_on_leg and ahead != self._items_ahead():
+        if self.runs_mission and self._motion.is_on_leg and before != self.hardware.items[ahead]:
             self.say(CRITICAL, "Auto mission changed, restarted command")
-            self._run_from(self._seq)
+            self._run_from(self.seq)
 
     def update(self) -> None:
         super().update()
@@ -190,25 +190,22 @@ class ArduPilot(Firmware):
         self.say(INFO, "Disarming motors")
         self._motion.interrupt()
         # Disarming rewinds. In AUTO the mission goes on running, and waits at its first item.
-        self._seq = 0
-        if self._is_running():
+        self.seq = 0
+        if self.runs_mission:
             self._run_from(1)
 
     def _enter(self, mode: int) -> None:
         self.mode = mode
         self.news.append(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         self._motion.reset()
-        is_down = self.airframe.on_ground
-        self.landed_state = (
-            mavlink.MAV_LANDED_STATE_ON_GROUND if is_down else mavlink.MAV_LANDED_STATE_IN_AIR
-        )
+        self.reset_landed_state()
         self.airframe.forget_setpoint()
         if mode == AUTO:
-            is_over = self._state == mavlink.MISSION_STATE_COMPLETE
-            self._run_from(1 if is_over or self.parameters["MIS_RESTART"] else self._seq)
+            is_over = self.mission_state == mavlink.MISSION_STATE_COMPLETE
+            self._run_from(1 if is_over or self.parameters["MIS_RESTART"] else self.seq)
             return
-        if self._is_running():
-            self._state = mavlink.MISSION_STATE_NOT_STARTED
+        if self.runs_mission:
+            self.mission_state = mavlink.MISSION_STATE_NOT_STARTED
         self.fly(self._come_down(mode) if mode in (RTL, LAND) else None)
 
     def _may_fly_mission(self) -> bool:
@@ -219,9 +216,6 @@ class ArduPilot(Firmware):
             self.say(CRITICAL, "Auto: Missing Takeoff Cmd")
             return False
         return True
-
-    def _may_clear(self) -> bool:
-        return not (self.armed and self._is_running())
 
     def _command_arm(self, command: Message) -> int:
         if command.param1 == 0:
@@ -261,8 +255,8 @@ class ArduPilot(Firmware):
         was_auto = self.mode == AUTO
         if result := self.on_set_mode(AUTO):
             return result
-        if was_auto and (self.is_landed or not self._is_running()):
-            self._run_from(self._seq if self._is_running() else 1)
+        if was_auto and (self.is_landed or not self.runs_mission):
+            self._run_from(self.seq if self.runs_mission else 1)
         return ACCEPTED
 
     def _command_speed(self, command: Message) -> int:
@@ -296,10 +290,10 @@ class ArduPilot(Firmware):
         nav_seq = self._next_nav(seq)
         if nav_seq is None:
             return False
-        if self._is_running():
+        if self.runs_mission:
             self._run_from(seq)
         else:
-            self._seq, self._state = nav_seq, mavlink.MISSION_STATE_NOT_STARTED
+            self.seq, self.mission_state = nav_seq, mavlink.MISSION_STATE_NOT_STARTED
         return True
 
     def _watch_ground_station(self) -> None:
@@ -315,23 +309,17 @@ class ArduPilot(Firmware):
             elif (mode := _LINK_LOSS_MODES.get(action, RTL)) != self.mode:
                 self._enter(mode)
 
-    def _is_running(self) -> bool:
-        return bool(self._state == mavlink.MISSION_STATE_ACTIVE)
-
     def _next_nav(self, seq: int) -> int | None:
         items = self.hardware.items
         later = range(max(seq, 1), len(items))
         return next((index for index in later if items[index].command in _NAV_NAMES), None)
-
-    def _items_ahead(self) -> list[Item]:
-        return self.hardware.items[self._seq : self._seq + 3]
 
     def _run_from(self, seq: int) -> None:
         if self._motion.is_on_leg:
             self._motion.interrupt()
         if not self.airframe.on_ground:
             self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
-        self._state = mavlink.MISSION_STATE_ACTIVE
+        self.mission_state = mavlink.MISSION_STATE_ACTIVE
         self.fly(self._mission() if self._load(seq) else None)
 
     def _load(self, seq: int) -> bool:
@@ -344,26 +332,26 @@ class ArduPilot(Firmware):
                 self._motion.change_speed(*order.params[:2])
             self._reached = order_seq
         if nav_seq is None:
-            self._state = mavlink.MISSION_STATE_COMPLETE
+            self.mission_state = mavlink.MISSION_STATE_COMPLETE
             return False
-        self._seq = nav_seq
+        self.seq = nav_seq
         self.say(INFO, f"Mission: {nav_seq} {_NAV_NAMES[self.hardware.items[nav_seq].command]}")
         return True
 
     def _mission(self) -> Task:
-        while self._seq < len(self.hardware.items):
-            item = self.hardware.items[self._seq]
+        while self.seq < len(self.hardware.items):
+            item = self.hardware.items[self.seq]
             yield from self._fly_item(item)
             if item.command != mavlink.MAV_CMD_NAV_LAND:
-                self._reached = self._seq
+                self._reached = self.seq
             if self.is_landed and item.command != mavlink.MAV_CMD_NAV_DELAY:
                 if item.command != mavlink.MAV_CMD_NAV_LAND:
-                    self._state = mavlink.MISSION_STATE_COMPLETE
+                    self.mission_state = mavlink.MISSION_STATE_COMPLETE
                 self.disarm()
                 return
-            if not self._load(self._seq + 1):
+            if not self._load(self.seq + 1):
                 return
-        self._state = mavlink.MISSION_STATE_COMPLETE
+        self.mission_state = mavlink.MISSION_STATE_COMPLETE
 
     def _fly_item(self, item: Item) -> Task:
         motion, seconds = self._motion, item.params[0]
@@ -380,13 +368,13 @@ class ArduPilot(Firmware):
             if item.command == mavlink.MAV_CMD_NAV_LOITER_UNLIM:
                 seconds = math.inf
             then = None
-            next_seq = self._next_nav(self._seq + 1)
+            next_seq = self._next_nav(self.seq + 1)
             if item.command == mavlink.MAV_CMD_NAV_WAYPOINT and not seconds and next_seq:
                 following = self.hardware.items[next_seq]
                 then = self._target(following) if following.command in _FLY_THROUGH_TO else None
             yield from motion.go_to(*self._target(item), then)
             yield from motion.wait(seconds)
-            self.say(INFO, f"Reached command #{self._seq}")
+            self.say(INFO, f"Reached command #{self.seq}")
 
     def _target(self, item: Item) -> tuple[complex, float]:
         """A position or altitude of zero means the present one."""

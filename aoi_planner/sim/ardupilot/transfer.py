@@ -1,12 +1,11 @@
 """ArduPilot's side of the mission protocol. All ports share it, and it writes items in place."""
 
 import math
-from collections.abc import Callable
 
-from aoi_planner.field import to_geographic
 from aoi_planner.mavlink import Item, Message, mavlink, sender
 from aoi_planner.sim.firmware import INFO, WARNING, Firmware
 from aoi_planner.sim.mission_messages import (
+    ORDERS,
     POSITION_COMMANDS,
     ack,
     item_message,
@@ -20,22 +19,13 @@ _TIMEOUT_S = 8.0
 _HIGHEST_M = 83_000
 # The frames of a position, and what each reads back as.
 _FRAMES = {0: 0, 5: 0, 2: 0, 3: 3, 6: 3, 10: 10, 11: 10}
-_ORDERS = (
-    mavlink.MAV_CMD_DO_CHANGE_SPEED,
-    mavlink.MAV_CMD_NAV_DELAY,
-    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH,
-    mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
-    mavlink.MAV_CMD_CONDITION_YAW,
-)
+_ORDERS = (*ORDERS, mavlink.MAV_CMD_CONDITION_YAW)
 
 
 class ArduPilotTransfer:
-    """`may_clear` says whether the mission can be cleared now."""
-
-    def __init__(self, firmware: Firmware, may_clear: Callable[[], bool]) -> None:
+    def __init__(self, firmware: Firmware) -> None:
         self._firmware = firmware
         self._hardware = firmware.hardware
-        self._may_clear = may_clear
         self._upload: tuple[Address, Port] | None = None
         self._seq = self._count = 0
         self._heard_s = self._asked_s = 0.0
@@ -139,7 +129,7 @@ class ArduPilotTransfer:
         if self._is_anothers(message):
             return int(mavlink.MAV_MISSION_DENIED)
         self._upload = None
-        if not self._may_clear():
+        if self._firmware.armed and self._firmware.runs_mission:
             return int(mavlink.MAV_MISSION_ERROR)
         self._hardware.items.clear()
         return int(mavlink.MAV_MISSION_ACCEPTED)
@@ -148,8 +138,7 @@ class ArduPilotTransfer:
         home_m = self._firmware.home_m
         if home_m is None:
             return Item(mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_FRAME_GLOBAL)
-        home = to_geographic(self._hardware.origin, home_m.real, home_m.imag)
-        x, y = round(home.latitude_deg * 1e7), round(home.longitude_deg * 1e7)
+        x, y = self._hardware.coordinates(home_m)
         z = single(self._hardware.elevation_m)
         return Item(mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_FRAME_GLOBAL, x=x, y=y, z=z)
 

@@ -65,12 +65,10 @@ class Px4(Firmware):
         super().__init__(hardware)
         self.mode = self._mode_after_disarming = HOLD
         self._motion = Px4Motion(self)
-        self._store = Store(self._replace_mission, self._set_current, lambda: self._seq)
+        self._store = Store(self._replace_mission, self._set_current)
         self._transfers: dict[Port, Px4Transfer] = {}
-        self._seq = 0
         self._reached = self._announced_reached = -1
         self._repeats_left, self._repeat_at_s = 0, 0.0
-        self._state: int = mavlink.MISSION_STATE_NOT_STARTED
         # None until the mission has been checked.
         self._is_feasible: bool | None = None
         self._is_finished = False
@@ -128,18 +126,18 @@ class Px4(Firmware):
     def mission_current(self) -> Message:
         is_active = self.mode in (MISSION, LAND)
         if not self._is_feasible:
-            self._state = mavlink.MISSION_STATE_NO_MISSION
+            self.mission_state = mavlink.MISSION_STATE_NO_MISSION
         elif self._is_finished:
-            self._state = mavlink.MISSION_STATE_COMPLETE
+            self.mission_state = mavlink.MISSION_STATE_COMPLETE
         elif is_active:
-            self._state = mavlink.MISSION_STATE_ACTIVE
+            self.mission_state = mavlink.MISSION_STATE_ACTIVE
         elif self._reached >= 0:
-            self._state = mavlink.MISSION_STATE_PAUSED
-        elif self._seq == 0:
-            self._state = mavlink.MISSION_STATE_NOT_STARTED
+            self.mission_state = mavlink.MISSION_STATE_PAUSED
+        elif self.seq == 0:
+            self.mission_state = mavlink.MISSION_STATE_NOT_STARTED
         total = len(self.hardware.items) or 65535
         return mavlink.MAVLink_mission_current_message(
-            self._seq, total, self._state, 1 if is_active else 2
+            self.seq, total, self.mission_state, 1 if is_active else 2
         )
 
     def on_mission_message(self, message: Message, port: Port) -> None:
@@ -183,10 +181,7 @@ class Px4(Firmware):
 
     def _start_mode(self) -> None:
         self._motion.cruise_mps = None
-        if not self.airframe.on_ground:
-            self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
-        elif not self.is_landed:
-            self.landed_state = mavlink.MAV_LANDED_STATE_ON_GROUND
+        self.reset_landed_state()
         if self.mode == MISSION and self.armed:
             self._check_mission()
             self._run_mission()
@@ -222,8 +217,8 @@ class Px4(Firmware):
             return NOT_NOW
         self.arm()
         self.say(INFO, "Armed by external command\t")
-        if self._seq + 1 == len(self.hardware.items):
-            self._seq = 0
+        if self.seq + 1 == len(self.hardware.items):
+            self.seq = 0
         self._start_mode()
         return ACCEPTED
 
@@ -284,15 +279,15 @@ class Px4(Firmware):
 
     def _replace_mission(self, items: list[Item], marked_seq: int | None) -> None:
         self.hardware.items = items
-        self._seq = max(0, min(self._seq, len(items) - 1)) if marked_seq is None else marked_seq
+        self.seq = max(0, min(self.seq, len(items) - 1)) if marked_seq is None else marked_seq
         self._is_feasible, self._is_finished, self._reached = None, False, -1
         if self.mode == MISSION and self.armed:
             self._check_mission()
             self._run_mission()
 
     def _set_current(self, seq: int) -> None:
-        if seq != self._seq:
-            self._seq, self._is_finished = seq, False
+        if seq != self.seq:
+            self.seq, self._is_finished = seq, False
             if self.mode == MISSION and self.armed:
                 self._run_mission()
 
@@ -326,12 +321,12 @@ class Px4(Firmware):
 
     def _mission(self) -> Task:
         items = self.hardware.items
-        for item in items[: self._seq]:
+        for item in items[: self.seq]:
             self._replay_speed(item)
         # From the setpoint: a leg laid from the trailing vehicle would have it crawl back on track.
         start_m = self.airframe.across.position_m
         while True:
-            item = items[self._seq]
+            item = items[self.seq]
             self._replay_speed(item)
             if item.command in POSITION_COMMANDS:
                 yield from self._fly_item(item, start_m)
@@ -341,16 +336,16 @@ class Px4(Firmware):
                 for _ in lasting(item.params[0]):
                     self._motion.approach(start_m, height_m)
                     yield
-            self._reached = self._seq
+            self._reached = self.seq
             while not item.autocontinue:
                 self._motion.approach(start_m, self.airframe.height_m)
                 yield
             returns = item.command == mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH
-            self._is_finished = self._seq + 1 == len(items)
+            self._is_finished = self.seq + 1 == len(items)
             if returns or self._is_finished:
                 self._end_mission(RETURN if returns else HOLD)
                 return
-            self._seq += 1
+            self.seq += 1
 
     def _end_mission(self, next_mode: int) -> None:
         if not self.is_landed:
@@ -400,7 +395,7 @@ class Px4(Firmware):
                 held_s = 0.0
 
     def _next_point_m(self) -> complex | None:
-        for item in self.hardware.items[self._seq + 1 :]:
+        for item in self.hardware.items[self.seq + 1 :]:
             if item.command in POSITION_COMMANDS:
                 return self.hardware.place(item)[0]
             if item.command == mavlink.MAV_CMD_NAV_DELAY:

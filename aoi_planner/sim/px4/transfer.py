@@ -8,6 +8,7 @@ from enum import Enum, auto
 from aoi_planner.mavlink import Item, Message, mavlink, sender
 from aoi_planner.sim.firmware import CRITICAL, Firmware
 from aoi_planner.sim.mission_messages import (
+    ORDERS,
     POSITION_COMMANDS,
     ack,
     item_message,
@@ -24,13 +25,7 @@ _INTEGER_FRAMES = {
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT: mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
 }
 _FLOAT_FRAMES = {new: old for old, new in _INTEGER_FRAMES.items()}
-_ORDERS = (
-    mavlink.MAV_CMD_DO_CHANGE_SPEED,
-    mavlink.MAV_CMD_NAV_DELAY,
-    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH,
-    mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
-    mavlink.MAV_CMD_DO_LAND_START,
-)
+_ORDERS = (*ORDERS, mavlink.MAV_CMD_DO_LAND_START)
 
 
 class _State(Enum):
@@ -46,7 +41,6 @@ class Store:
     # Takes the items, and the seq of the one marked current, if any.
     replace: Callable[[list[Item], int | None], None]
     set_current: Callable[[int], None]
-    current: Callable[[], int]
     uploader: "Px4Transfer | None" = None
 
 
@@ -91,13 +85,12 @@ class Px4Transfer:
             self._ask()
 
     def _on_count(self, message: Message) -> None:
+        is_receiving = self._state is _State.RECEIVING
+        if is_receiving:
+            self._heard_s = self._firmware.link_time_s
         if self._state is _State.IDLE and self._store.uploader is None:
             self._begin_upload(message)
-            return
-        is_partner = self._state is _State.RECEIVING and sender(message) == self._partner
-        if self._state is _State.RECEIVING:
-            self._heard_s = self._firmware.link_time_s
-        if is_partner and self._seq == 0:
+        elif is_receiving and sender(message) == self._partner and self._seq == 0:
             self._ask()
         else:
             self._port.send(ack(sender(message), _ERROR))
@@ -173,7 +166,7 @@ class Px4Transfer:
         item, integer = items[seq], self._speaks_integers
         if not integer:
             item = replace(item, frame=_FLOAT_FRAMES.get(item.frame, item.frame))
-        is_current = seq == self._store.current()
+        is_current = seq == self._firmware.seq
         self._port.send(item_message(self._partner, seq, item, current=is_current, integer=integer))
 
     def _on_ack(self, message: Message) -> None:
