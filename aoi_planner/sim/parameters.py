@@ -58,12 +58,9 @@ class Parameters(dict[str, float]):
         return int(mavlink.MAV_PARAM_TYPE_INT32 if is_integer else mavlink.MAV_PARAM_TYPE_REAL32)
 
     def _value_message(self, name: str) -> Message:
+        value = self._encode(self[name])
         return mavlink.MAVLink_param_value_message(
-            name.encode(),
-            self._encode(self[name]),
-            self._type(name),
-            len(self),
-            list(self).index(name),
+            name.encode(), value, self._type(name), len(self), list(self).index(name)
         )
 
     def _encode(self, value: float) -> float:

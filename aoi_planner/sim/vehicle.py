@@ -48,8 +48,7 @@ class SimVehicle(Faults):
             capacity=self._firmware_type.CAPACITY if mission_capacity is None else mission_capacity,
             faults=self,
         )
-        self._port_count = 1
-        self.reboot()
+        self._boot(port_count=1)
 
     @property
     def system_id(self) -> int:
@@ -85,16 +84,12 @@ class SimVehicle(Faults):
         """Swap the battery: the clock and the streams start afresh, and the mission is kept."""
         self._hardware.airframe.touch_down()
         self.battery_percent = 100.0
-        self._firmware = self._firmware_type(self._hardware)
-        self._time_s, self._steps, self._next_stream_s = 0.0, 0, 0.0
-        for _ in range(self._port_count):
-            self._open_port()
+        self._boot(len(self._firmware.ports))
 
     def add_port(self) -> int:
         """Add a link with its own streams, as for a ground station, and return its number."""
-        self._port_count += 1
-        self._open_port()
-        return self._port_count - 1
+        self._firmware.ports.append(Port(due_s=dict.fromkeys(self._firmware.STREAMS_S, 0.0)))
+        return len(self._firmware.ports) - 1
 
     def receive(self, message: Message, port: int = 0) -> None:
         """Act on a decoded message that came in on `port`."""
@@ -146,8 +141,11 @@ class SimVehicle(Faults):
         """Return what waits to be sent on a port."""
         return self._firmware.ports[port].take()
 
-    def _open_port(self) -> None:
-        self._firmware.ports.append(Port(due_s=dict.fromkeys(self._firmware.STREAMS_S, 0.0)))
+    def _boot(self, port_count: int) -> None:
+        self._firmware: Firmware = self._firmware_type(self._hardware)
+        self._time_s, self._steps, self._next_stream_s = 0.0, 0, 0.0
+        for _ in range(port_count):
+            self.add_port()
 
     def _ground_stride(self, last_step: int) -> int:
         until_stream = round(min(self._next_stream_s / STEP_S, last_step)) - self._steps

@@ -33,15 +33,13 @@ class ArduPilotTransfer:
         self._handlers = {
             "MISSION_COUNT": self._on_count,
             "MISSION_ITEM": self._on_item,
-            "MISSION_ITEM_INT": self._on_item,
             "MISSION_REQUEST_LIST": self._on_request_list,
             "MISSION_REQUEST": self._on_request,
-            "MISSION_REQUEST_INT": self._on_request,
             "MISSION_CLEAR_ALL": self._on_clear,
         }
 
     def receive(self, message: Message, port: Port) -> None:
-        if handler := self._handlers.get(message.get_type()):
+        if handler := self._handlers.get(message.get_type().removesuffix("_INT")):
             result = handler(message, port)
             if result is not None:
                 port.send(ack(sender(message), result))

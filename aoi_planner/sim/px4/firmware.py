@@ -23,7 +23,7 @@ from aoi_planner.sim.mission_messages import POSITION_COMMANDS
 from aoi_planner.sim.port import Port
 from aoi_planner.sim.px4.motion import Px4Motion
 from aoi_planner.sim.px4.parameters import Px4Parameters
-from aoi_planner.sim.px4.transfer import Px4Transfer, Store
+from aoi_planner.sim.px4.transfer import Px4Transfer
 
 _AUTO = 4
 HOLD, MISSION, RETURN, LAND = (_AUTO << 16 | sub << 24 for sub in (3, 4, 5, 6))
@@ -65,8 +65,7 @@ class Px4(Firmware):
         super().__init__(hardware)
         self.mode = self._mode_after_disarming = HOLD
         self._motion = Px4Motion(self)
-        self._store = Store(self._replace_mission, self._set_current)
-        self._transfers: dict[Port, Px4Transfer] = {}
+        self.transfers: dict[Port, Px4Transfer] = {}
         self._reached = self._announced_reached = -1
         self._repeats_left, self._repeat_at_s = 0, 0.0
         # None until the mission has been checked.
@@ -141,13 +140,13 @@ class Px4(Firmware):
         )
 
     def on_mission_message(self, message: Message, port: Port) -> None:
-        if port not in self._transfers:
-            self._transfers[port] = Px4Transfer(self, port, self._store)
-        self._transfers[port].receive(message)
+        if port not in self.transfers:
+            self.transfers[port] = Px4Transfer(self, port)
+        self.transfers[port].receive(message)
 
     def update(self) -> None:
         super().update()
-        for transfer in self._transfers.values():
+        for transfer in self.transfers.values():
             transfer.update()
         if self._is_feasible is None and self.faults.has_fix:
             self._check_mission()
@@ -234,7 +233,7 @@ class Px4(Firmware):
         if not -1 <= command.param1 < len(self.hardware.items):
             return DENIED
         if command.param1 >= 0:
-            self._set_current(int(command.param1))
+            self.set_current(int(command.param1))
         return self.on_set_mode(MISSION) or self._try_to_arm()
 
     def _command_speed(self, command: Message) -> int:
@@ -277,7 +276,7 @@ class Px4(Firmware):
             self._repeats_left, self._repeat_at_s = self._repeats_left - 1, self.time_s + 1.0
             self.broadcast(mavlink.MAVLink_mission_item_reached_message(self._reached))
 
-    def _replace_mission(self, items: list[Item], marked_seq: int | None) -> None:
+    def replace_mission(self, items: list[Item], marked_seq: int | None) -> None:
         self.hardware.items = items
         self.seq = max(0, min(self.seq, len(items) - 1)) if marked_seq is None else marked_seq
         self._is_feasible, self._is_finished, self._reached = None, False, -1
@@ -285,7 +284,7 @@ class Px4(Firmware):
             self._check_mission()
             self._run_mission()
 
-    def _set_current(self, seq: int) -> None:
+    def set_current(self, seq: int) -> None:
         if seq != self.seq:
             self.seq, self._is_finished = seq, False
             if self.mode == MISSION and self.armed:

@@ -1,12 +1,12 @@
 """PX4's side of the mission protocol. Each port has its own; one at a time may upload."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
+from typing import TYPE_CHECKING
 
 from aoi_planner.mavlink import Item, Message, mavlink, sender
-from aoi_planner.sim.firmware import CRITICAL, Firmware
+from aoi_planner.sim.firmware import CRITICAL
 from aoi_planner.sim.mission_messages import (
     ORDERS,
     POSITION_COMMANDS,
@@ -16,6 +16,9 @@ from aoi_planner.sim.mission_messages import (
     single,
 )
 from aoi_planner.sim.port import Port
+
+if TYPE_CHECKING:
+    from aoi_planner.sim.px4.firmware import Px4
 
 _RETRY_S = 0.25
 _TIMEOUT_S = 5.0
@@ -34,22 +37,11 @@ class _State(Enum):
     RECEIVING = auto()
 
 
-@dataclass
-class Store:
-    """The navigator, as every port's transfer sees it."""
-
-    # Takes the items, and the seq of the one marked current, if any.
-    replace: Callable[[list[Item], int | None], None]
-    set_current: Callable[[int], None]
-    uploader: "Px4Transfer | None" = None
-
-
 class Px4Transfer:
-    def __init__(self, firmware: Firmware, port: Port, store: Store) -> None:
+    def __init__(self, firmware: "Px4", port: Port) -> None:
         self._firmware = firmware
         self._hardware = firmware.hardware
         self._port = port
-        self._store = store
         self._state = _State.IDLE
         self._partner = (0, 0)
         self._speaks_integers = False
@@ -61,17 +53,15 @@ class Px4Transfer:
         self._handlers = {
             "MISSION_COUNT": self._on_count,
             "MISSION_ITEM": self._on_item,
-            "MISSION_ITEM_INT": self._on_item,
             "MISSION_REQUEST_LIST": self._on_request_list,
             "MISSION_REQUEST": self._on_request,
-            "MISSION_REQUEST_INT": self._on_request,
             "MISSION_ACK": self._on_ack,
             "MISSION_CLEAR_ALL": self._on_clear,
             "MISSION_SET_CURRENT": self._on_set_current,
         }
 
     def receive(self, message: Message) -> None:
-        handler = self._handlers.get(message.get_type())
+        handler = self._handlers.get(message.get_type().removesuffix("_INT"))
         # Unlike a command, mission traffic must name the system.
         if handler and message.target_system == self._hardware.system_id:
             handler(message)
@@ -88,7 +78,9 @@ class Px4Transfer:
         is_receiving = self._state is _State.RECEIVING
         if is_receiving:
             self._heard_s = self._firmware.link_time_s
-        if self._state is _State.IDLE and self._store.uploader is None:
+        transfers = self._firmware.transfers.values()
+        is_free = all(other._state is not _State.RECEIVING for other in transfers)
+        if self._state is _State.IDLE and is_free:
             self._begin_upload(message)
         elif is_receiving and sender(message) == self._partner and self._seq == 0:
             self._ask()
@@ -100,10 +92,10 @@ class Px4Transfer:
         if message.count > self._hardware.capacity:
             self._finish(mavlink.MAV_MISSION_NO_SPACE)
         elif message.count == 0:
-            self._store.replace([], 0)
+            self._firmware.replace_mission([], 0)
             self._finish(mavlink.MAV_MISSION_ACCEPTED)
         else:
-            self._state, self._store.uploader = _State.RECEIVING, self
+            self._state = _State.RECEIVING
             self._seq, self._count = 0, message.count
             self._received, self._marked_seq = [], None
             self._heard_s = self._firmware.link_time_s
@@ -138,7 +130,7 @@ class Px4Transfer:
             return
         # An unchanged mission is not installed, so its index stays. NaN equals NaN only as text.
         if repr(self._received) != repr(self._hardware.items):
-            self._store.replace(self._received, self._marked_seq)
+            self._firmware.replace_mission(self._received, self._marked_seq)
         self._finish(mavlink.MAV_MISSION_ACCEPTED)
 
     def _on_request_list(self, message: Message) -> None:
@@ -176,7 +168,7 @@ class Px4Transfer:
 
     def _on_clear(self, message: Message) -> None:
         if self._state is _State.IDLE:
-            self._store.replace([], 0)
+            self._firmware.replace_mission([], 0)
             accepted = mavlink.MAV_MISSION_ACCEPTED
             self._port.send(ack(sender(message), accepted, message.mission_type))
 
@@ -186,7 +178,7 @@ class Px4Transfer:
         elif message.seq >= len(self._hardware.items):
             self._complain("WPM: WP CURR CMD: Not in list")
         else:
-            self._store.set_current(message.seq)
+            self._firmware.set_current(message.seq)
 
     def _ask(self) -> None:
         self._asked_s = self._firmware.link_time_s
@@ -197,8 +189,6 @@ class Px4Transfer:
 
     def _finish(self, result: int | None = None) -> None:
         self._state = _State.IDLE
-        if self._store.uploader is self:
-            self._store.uploader = None
         if result is not None:
             self._port.send(ack(self._partner, result))
 
