@@ -26,10 +26,6 @@ class FlightLog:
         # Kept apart so that a long wait cannot push them out: a review needs them.
         self._parameters: dict[str, bytes] = {}
 
-    @property
-    def is_open(self) -> bool:
-        return self._stream is not None
-
     def open(self) -> None:
         stem = time.strftime("flight-%Y%m%d-%H%M%S")
         count = len(list(self._folder.glob(f"{stem}*.tlog")))
