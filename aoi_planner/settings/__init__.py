@@ -13,6 +13,7 @@ from aoi_planner.settings.schema import (
     OBJECTIVES,
     SCHEMA,
     SOLVERS,
+    FieldSettings,
     FlightSettings,
     RadioSettings,
     SafetySettings,

@@ -8,7 +8,7 @@ from aoi_planner.field.readers import headings
 from aoi_planner.field.readers.notation import is_coordinate
 from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Table
 from aoi_planner.field.wording import listed, option, quoted
-from aoi_planner.settings.schema import FieldSettings
+from aoi_planner.settings import FieldSettings
 
 DEGREE_ROLES = ("longitude", "latitude")
 METRE_ROLES = ("x", "y")

@@ -12,7 +12,7 @@ from aoi_planner.field.readers.projection import Projection
 from aoi_planner.field.readers.table import Table
 from aoi_planner.field.sensors import GeoPoint, LocalPoint
 from aoi_planner.field.wording import option
-from aoi_planner.settings.schema import FieldSettings
+from aoi_planner.settings import FieldSettings
 
 # UTM eastings start at 166 km, and national grids likewise keep their origins far away.
 _GRID_RANGE_M = 100_000

@@ -13,7 +13,7 @@ from aoi_planner.field.readers.sensor_rows import field_from_table
 from aoi_planner.field.readers.table import Table
 from aoi_planner.field.sensors import Field, GeoPoint
 from aoi_planner.field.wording import counted, option, quoted
-from aoi_planner.settings.schema import FieldSettings, Settings
+from aoi_planner.settings import FieldSettings, Settings
 
 _ZIP = b"PK\x03\x04"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

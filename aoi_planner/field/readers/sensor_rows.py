@@ -12,7 +12,7 @@ from aoi_planner.field.readers.positions import read_positions
 from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Row, Table
 from aoi_planner.field.sensors import Field, Sensor
 from aoi_planner.field.wording import counted, option, quoted
-from aoi_planner.settings.schema import FieldSettings
+from aoi_planner.settings import FieldSettings
 
 HOME_IDS = ("home", "depot")
 _NO_ELEVATION = ("", "na", "n/a", "#n/a", "null", "none", "-")

@@ -13,7 +13,7 @@ from aoi_planner.field.readers.formats import header_row
 from aoi_planner.field.readers.formats.header_row import Header, Line
 from aoi_planner.field.readers.table import MAX_ROWS, Table, check_size, trimmed
 from aoi_planner.field.wording import quoted
-from aoi_planner.settings.schema import FieldSettings
+from aoi_planner.settings import FieldSettings
 
 # Columns lined up with wide gaps may have single spaces inside their cells.
 _GAPS = "  "

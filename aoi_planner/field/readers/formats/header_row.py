@@ -10,7 +10,7 @@ from aoi_planner.field.readers.columns import candidates, no_position_columns, p
 from aoi_planner.field.readers.notation import LENGTH_UNITS, is_coordinate
 from aoi_planner.field.readers.table import MAX_COLUMNS, Row, Table, check_size
 from aoi_planner.field.wording import counted, listed, quoted
-from aoi_planner.settings.schema import FieldSettings
+from aoi_planner.settings import FieldSettings
 
 # The header must be among this many rows that are not empty.
 SEARCHED_ROWS = 200

@@ -17,7 +17,7 @@ from aoi_planner.field.readers.formats.header_row import Line
 from aoi_planner.field.readers.formats.xml_parser import check_xml
 from aoi_planner.field.readers.table import MAX_ROWS, StoredNumber, Table, check_size, trimmed
 from aoi_planner.field.wording import counted, listed, option, quoted
-from aoi_planner.settings.schema import FieldSettings
+from aoi_planner.settings import FieldSettings
 
 _LAST_EXCEL_ROW = 1_048_576
 
