@@ -23,7 +23,7 @@ from aoi_planner.cli.inputs import Inputs
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.mavlink import Notice, parse_url
-from aoi_planner.planning import Plan, plan_json, to_json
+from aoi_planner.planning import Plan, plan_document, plan_json, to_json
 from aoi_planner.report import flown_table, plan_table, visit_line
 
 _CONNECT_S = 15.0
@@ -32,20 +32,9 @@ _IDLE_S = 300.0  # Enough to read a flying vehicle's mission over a poor radio.
 _SPARE_S = 60.0
 
 
-class _Aborted(FlightError):
-    """The flight's own table or JSON has been printed."""
-
-
 def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs.from_arguments(arguments)
-    try:
-        log = fly(
-            inputs, arguments.connect, arguments.start, arguments.restart, arguments.autopilot
-        )
-    except FlightError as error:
-        if inputs.as_json and not isinstance(error, _Aborted):
-            print(to_json({"code": error.code.value, "detail": str(error)}), end="")
-        raise
+    log = fly(inputs, arguments.connect, arguments.start, arguments.restart, arguments.autopilot)
     if log:
         say(f"The flight is logged in {log}.")
 
@@ -56,7 +45,7 @@ def fly(
     """Upload the next sortie and, with `start`, follow it to the ground. Return its log."""
     parse_url(url)
     inputs.compile_solvers()  # Before connecting, as it would starve the link's thread.
-    follower = _Follower(url, inputs)
+    follower, plan = _Follower(url, inputs), None
     try:
         found = follower.find_vehicle()
         if autopilot not in (None, found.vehicle.autopilot):
@@ -70,6 +59,11 @@ def fly(
             print(plan_table(plan), end="\n\n", flush=True)
         follower.session.set_plan(plan, restart=restart)
         landed = follower.see_through(plan, start)
+    except FlightError as error:
+        if plan and inputs.as_json:
+            refusal = {"aborted": None, "code": error.code.value, "detail": str(error)}
+            print(to_json(plan_document(plan) | refusal), end="")
+        raise
     except KeyboardInterrupt:
         follower.session.close()
         say(follower.session.outlook)
@@ -87,7 +81,7 @@ def fly(
     inputs.write(landed.plan, landed.flown)
     if landed.state is State.ABORTED:
         status = follower.session.status
-        raise _Aborted(Code(status.code), f"{status.detail} See {follower.session.log.path}.")
+        raise FlightError(Code(status.code), f"{status.detail} See {follower.session.log.path}.")
     say(follower.session.status.detail)
     if landed.state is State.LANDED:
         say("Run the same command again to fly the next sortie.")

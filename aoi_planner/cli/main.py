@@ -24,9 +24,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Imported on demand: `plan` should not wait for MAVLink to load, nor `sim` for numba.
         importlib.import_module(f"aoi_planner.cli.{arguments.command}").run(arguments)
         sys.stdout.flush()
-    except (InputError, FlightError) as error:
+    except InputError as error:
         say(f"aoi-planner: {error}")
-        return 2 if isinstance(error, InputError) else 1
+        return 2
+    except FlightError as error:
+        say(f"aoi-planner: {error} [{error.code.value}]")
+        return 1
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:  # As with `| head`.

@@ -134,7 +134,7 @@ def _add_flown(document: Document, flown: Flown) -> None:
         flown_average_age_s=flown.average_age_s,
         flown_sortie_times_s=list(flown.sortie_times_s),
         aborted=flown.aborted or None,
-        aborted_code=flown.aborted_code or None,
+        code=flown.aborted_code or None,
         visited=flown.ids(COLLECTED),
         missed=flown.missed,
         owed=flown.ids(NOT_REACHED),

@@ -116,6 +116,7 @@ def test_fly_with_nothing_on_the_link_exits_1_and_says_why(run, monkeypatch):
     code, out, err = run(f"fly field.csv --json --connect tcp:127.0.0.1:{free_port()}")
     assert (code, out) == (1, "")
     assert "Connection refused" in err
+    assert err.endswith(" [link_down]\n")
 
 
 def test_fly_refuses_a_home_that_the_sim_command_does_not_stand_at(tmp_path, compiled_solvers):

@@ -59,7 +59,7 @@ class Exchange:
 
     def holds(self, mission):
         stored = self.vehicle.stored_items
-        first = int(mission.autopilot == "ardupilot")
+        first = int(mission.first_is_home)
         return [(i.command, i.x, i.y) for i in stored[first:]] == [
             (i.command, i.x, i.y) for i in mission.items[first:]
         ]

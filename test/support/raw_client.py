@@ -5,7 +5,6 @@ import struct
 import time
 from contextlib import closing, contextmanager
 
-from aoi_planner.autopilots.vehicle import PROFILES
 from aoi_planner.field import DEMO_HOME, GeoPoint
 from aoi_planner.field.geodesy import to_geographic, to_local
 from aoi_planner.mavlink.items import Item
@@ -96,7 +95,7 @@ class RawClient:
         return mavlink.enums["MAV_RESULT"][ack.result].name.removeprefix("MAV_RESULT_")
 
     def set_mode(self, name):
-        return self.command("DO_SET_MODE", 1, *PROFILES[self.autopilot].modes[name])
+        return self.command("DO_SET_MODE", 1, *MODES[self.autopilot][name])
 
     def read_parameter(self, name):
         self.send("param_request_read", *self.target, name.encode(), -1)
@@ -189,9 +188,7 @@ class RawClient:
     def mode(self):
         number = self.latest["HEARTBEAT"].custom_mode
         pair = (number >> 16 & 255, number >> 24) if self.is_px4 else (number, 0)
-        return next(
-            (name for name, known in PROFILES[self.autopilot].modes.items() if known == pair), pair
-        )
+        return next((name for name, known in MODES[self.autopilot].items() if known == pair), pair)
 
     @property
     def seq(self):
