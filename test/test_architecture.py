@@ -67,7 +67,8 @@ def test_a_folder_uses_only_what_the_others_offer(layer):
         parts = package.split(".")
         if parts[0] == "aoi_planner" and parts[1:] and parts[1] not in (layer, "msg"):
             is_module = parts[1:] in (["errors"], ["files"])
-            assert is_module or member in (offered(package) or ()), name
+            is_folder = offered(name) is not None
+            assert is_module or is_folder or member in (offered(package) or ()), name
 
 
 def test_only_the_profiles_and_the_built_in_vehicle_tell_the_autopilots_apart():

@@ -2,7 +2,8 @@
 
 import math
 import os
-import queue
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import partial
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Path
@@ -14,7 +15,7 @@ from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, check_field, parse_position
 from aoi_planner.nodes import conversions, display
 from aoi_planner.nodes.base import LATCHED, BaseNode, Health, run_node
-from aoi_planner.planning import Plan, PlanWorker, Problem, is_compiled
+from aoi_planner.planning import Plan, is_compiled, plan_field, warm_up
 from aoi_planner.settings import Settings
 
 _IN_THE_AIR = range(msg.MissionStatus.FLYING, msg.MissionStatus.RETURNING + 1)
@@ -29,7 +30,7 @@ class PlannerNode(BaseNode):
         )
         self._vehicle_home: GeoPoint | None = None
         self._field: Field | None = None
-        self._submitted: Problem | None = None
+        self._problem: object = None
         self._plan: Plan | None = None
         self._shown: Plan | None = None
         self._status = msg.MissionStatus()
@@ -42,28 +43,24 @@ class PlannerNode(BaseNode):
         self.create_subscription(msg.Vehicle, "vehicle", self._on_vehicle, LATCHED)
         self.create_subscription(NavSatFix, "home", self._on_home, LATCHED)
         self.create_subscription(msg.MissionStatus, "mission_status", self._on_status, LATCHED)
-        self.report_health(self._read_health)
+        self.report_health(lambda: {"plan": self._health})
 
         # Results come back through the executor, so that all state stays in one thread.
-        self._results: queue.SimpleQueue[tuple[Problem, Plan | InputError]] = queue.SimpleQueue()
-        self._result_came = self.create_guard_condition(self._on_results)
+        self._result_came = self.create_guard_condition(self._on_result)
         if not is_compiled(self.settings):
             self.info("Compiling the solvers for this computer; this happens once.")
-        self._worker = PlanWorker(self.settings, self._deliver)
+        self._worker = ThreadPoolExecutor(1)
+        self._compiling = self._worker.submit(warm_up, self.settings)
+        self._planning: Future[Plan] | None = None
 
     def change_settings(self, settings: Settings) -> None:
         self.settings = settings
         self._replan()
 
     def close(self) -> None:
-        self._worker.close(timeout_s=2.0)
-        if self._worker.alive:
+        self._problem = None
+        if wait([self._compiling, self._planning or self._compiling], timeout=2.0).not_done:
             os._exit(0)  # Python cannot shut down in good order around a running compile.
-
-    def _read_health(self) -> dict[str, Health]:
-        if not self._worker.alive:
-            self.exit_code = 1
-        return {"plan": self._health}
 
     def _on_map(self, message: msg.SensorMap) -> None:
         try:
@@ -105,25 +102,24 @@ class PlannerNode(BaseNode):
             self._health = (DiagnosticStatus.WARN, text)
             self.info(text)
             return
-        problem = Problem(self._field, self.settings, home, self._vehicle)
-        if problem != self._submitted:
-            self._submitted = problem
+        problem = (self._field, self.settings, home, self._vehicle)
+        if problem != self._problem:
+            self._problem = problem
             self._health = (DiagnosticStatus.OK, "Planning.")
-            self._worker.submit(problem)
+            self._planning = self._worker.submit(
+                partial(plan_field, self._field, self.settings, home=home, vehicle=self._vehicle),
+                cancel=lambda: self._problem is not problem,
+            )
+            self._planning.add_done_callback(lambda _: self._result_came.trigger())
 
-    def _deliver(self, problem: Problem, result: Plan | InputError) -> None:
-        self._results.put((problem, result))
-        self._result_came.trigger()
-
-    def _on_results(self) -> None:
-        while not self._results.empty():
-            problem, result = self._results.get()
-            if problem is not self._submitted:
-                continue
-            if isinstance(result, InputError):
-                self._refuse(result)
-            else:
-                self._publish(result)
+    def _on_result(self) -> None:
+        """Only the newest problem's result counts."""
+        if self._planning and self._planning.done():
+            planning, self._planning = self._planning, None
+            try:
+                self._publish(planning.result())
+            except InputError as error:
+                self._refuse(error)
 
     def _publish(self, plan: Plan) -> None:
         self._plan = plan

@@ -15,4 +15,3 @@ from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.planner import is_compiled, plan_field, warm_up
 from aoi_planner.planning.route import Stop, Waypoint
 from aoi_planner.planning.timing import hovering_in_turn, timed
-from aoi_planner.planning.worker import PlanWorker, Problem

@@ -8,7 +8,7 @@ from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint
 from aoi_planner.planning.ordering import ordered
 from aoi_planner.planning.plan import Plan
-from aoi_planner.planning.stops import field_id, lay_out
+from aoi_planner.planning.stops import lay_out
 from aoi_planner.settings import Settings
 from aoi_planner.solvers import MAX_SENSORS, Progress
 
@@ -37,23 +37,7 @@ def plan_field(
             f"{field.source} has {len(field.sensors)} sensors, but a plan holds at most "
             f"{MAX_SENSORS}; split it into smaller fields."
         )
-    layout = lay_out(field, settings, home)
-    unordered = Plan(
-        stops=layout.stops,
-        sortie_times_s=(),
-        speed_mps=settings.flight.speed_mps,
-        home=layout.home,
-        solver=settings.planner.solver,
-        optimal=False,
-        lower_bound_s=0.0,
-        solve_time_s=0.0,
-        settings=settings,
-        vehicle=vehicle or Vehicle(),
-        source=field.source,
-        field_id=field_id(field),
-        warnings=layout.warnings,
-    )
-    return ordered(unordered, cancel, progress)
+    return ordered(lay_out(field, settings, home, vehicle or Vehicle()), cancel, progress)
 
 
 def warm_up(settings: Settings | None = None) -> None:

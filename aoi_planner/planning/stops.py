@@ -3,8 +3,8 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass
 
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import (
     Field,
@@ -20,23 +20,20 @@ from aoi_planner.field import (
 from aoi_planner.model import dwell_s
 from aoi_planner.planning.ground import hover_heights
 from aoi_planner.planning.naming import sensors_named
+from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Stop
 from aoi_planner.settings import Settings
 
 LONGEST_DWELL_S = 3600.0
 
 
-@dataclass(frozen=True)
-class Layout:
-    """The stops in the field's own order, all in sortie 1 and without ages."""
+def lay_out(
+    field: Field, settings: Settings, given_home: GeoPoint | None, vehicle: Vehicle
+) -> Plan:
+    """Return a plan of the stops in the field's own order, with no sorties or ages yet.
 
-    stops: tuple[Stop, ...]
-    home: GeoPoint | None
-    warnings: tuple[str, ...]
-
-
-def lay_out(field: Field, settings: Settings, given_home: GeoPoint | None) -> Layout:
-    """Place every hover. Raises InputError for a field that cannot be flown as set."""
+    Raises InputError for a field that cannot be flown as set.
+    """
     check_field(field)
     home = given_home or (field.home if isinstance(field.home, GeoPoint) else None)
     if home is not None:
@@ -61,7 +58,21 @@ def lay_out(field: Field, settings: Settings, given_home: GeoPoint | None) -> La
             field.sensors, offsets_m, heights.above_home_m, heights.above_sensor_m, strict=True
         )
     )
-    return Layout(stops, home, (*field.notes, *heights.warnings))
+    return Plan(
+        stops=stops,
+        sortie_times_s=(),
+        speed_mps=settings.flight.speed_mps,
+        home=home,
+        solver=settings.planner.solver,
+        optimal=False,
+        lower_bound_s=0.0,
+        solve_time_s=0.0,
+        settings=settings,
+        vehicle=vehicle,
+        source=field.source,
+        field_id=field_id(field),
+        warnings=(*field.notes, *heights.warnings),
+    )
 
 
 def field_id(field: Field) -> str:
