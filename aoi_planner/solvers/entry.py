@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from aoi_planner.errors import InputError
 from aoi_planner.solvers import cache
 from aoi_planner.solvers.checks import check_options, checked_matrix
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.values import PaperGa, Progress, Solution
-from aoi_planner.solvers.watch import Watch
 
 # Up to here the full recursion takes about 10 ms, which pruning does not beat.
 _FULL_RECURSION_SIZE = 16
@@ -24,7 +24,7 @@ def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
     from aoi_planner.solvers import loading
 
-    loading.load(loading.GROUPS, Watch())
+    loading.load(loading.GROUPS, Clock())
     cache.mark_complete()
 
 
@@ -71,10 +71,10 @@ def solve(
     from aoi_planner.solvers.quick_bound import quick_bound
 
     groups = {"greedy": (), "ga-paper": ("ga-paper",)}.get(solver, ("search", objective))
-    loading.load(("recursion",) if is_small else groups, Watch(cancel=cancel))
+    loading.load(("recursion",) if is_small else groups, Clock(cancel=cancel))
 
-    watch = Watch(None if time_limit is None else float(time_limit), cancel, progress)
-    watch.check_cancel()
+    clock = Clock(time_limit, cancel, progress)
+    clock.check_cancel()
     problem = Problem(costs, objective)
     path, answered_by = problem.greedy, "greedy"
     if is_small:
@@ -83,35 +83,35 @@ def solve(
         path, answered_by = full_recursion(problem), "dp"
         bound = problem.price(path)
     else:
-        bound = quick_bound(problem, watch)
+        bound = quick_bound(problem, clock)
         is_open = bound < problem.cutoff(problem.price(path))
-        has_time = watch.left_s() > watch.elapsed_s() / 2  # what it takes to set up the search
+        has_time = clock.left_s() > clock.elapsed_s() / 2  # what it takes to set up the search
         if solver == "ga-paper":
             from aoi_planner.solvers.paper_ga import run_paper_ga
 
-            path = run_paper_ga(problem, bound, paper_ga, int(seed), watch)
+            path = run_paper_ga(problem, bound, paper_ga, int(seed), clock)
         elif solver != "greedy" and is_open and has_time:
             from aoi_planner.solvers.race import Race
 
-            path, bound = Race(problem, bound, solver, int(seed), watch).run()
+            path, bound = Race(problem, bound, solver, int(seed), clock).run()
             answered_by = "dp" if bound >= problem.cutoff(problem.price(path)) else "ga"
 
     price = problem.price(path)
     is_optimal = bound >= problem.cutoff(price)
     value, lower_bound = problem.age(price), problem.age(price if is_optimal else bound)
     if solver == "dp" and not is_optimal:
-        raise InputError(_unfinished(problem.size, watch))
-    watch.report(value, lower_bound, is_last=True)
+        raise InputError(_unfinished(problem.size, clock))
+    clock.report(value, lower_bound, is_last=True)
     name = answered_by if solver == "auto" else solver
-    return Solution(problem.order(path), value, lower_bound, is_optimal, name, watch.elapsed_s())
+    return Solution(problem.order(path), value, lower_bound, is_optimal, name, clock.elapsed_s())
 
 
-def _unfinished(size: int, watch: Watch) -> str:
+def _unfinished(size: int, clock: Clock) -> str:
     from aoi_planner.solvers.pruned_recursion import MEMORY_CAP_BYTES
 
     limit = (
-        f"the time limit of {watch.time_limit_s:g} s"
-        if watch.left_s() < 0.01
+        f"the time limit of {clock.time_limit_s:g} s"
+        if clock.left_s() < 0.01
         else f"its memory cap of {MEMORY_CAP_BYTES / 1e9:g} GB"
     )
     return f"The solver dp cannot finish these {size} sensors within {limit}; use ga or auto."

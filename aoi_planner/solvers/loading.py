@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.values import PaperGa
-from aoi_planner.solvers.watch import Watch
 
 _lock = threading.Lock()
 _loaded: set[str] = set()
@@ -40,7 +40,7 @@ def _proof(objective: str) -> None:
 def _paper_ga() -> None:
     from aoi_planner.solvers.paper_ga import run_paper_ga
 
-    run_paper_ga(_tiny("max"), 0.0, PaperGa(population=2, generations=1), 0, Watch())
+    run_paper_ga(_tiny("max"), 0.0, PaperGa(population=2, generations=1), 0, Clock())
 
 
 _LOADERS: dict[str, Callable[[], None]] = {
@@ -53,11 +53,11 @@ _LOADERS: dict[str, Callable[[], None]] = {
 GROUPS = tuple(_LOADERS)
 
 
-def load(groups: tuple[str, ...], watch: Watch) -> None:
+def load(groups: tuple[str, ...], clock: Clock) -> None:
     """Make groups of kernels ready. A cancellation takes effect between them."""
     for group in groups:
         while group not in _loaded:
-            watch.check_cancel()
+            clock.check_cancel()
             if _lock.acquire(timeout=0.05):
                 try:
                     if group not in _loaded:

@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.kernels.jit import Ints, integers
 from aoi_planner.solvers.kernels.reference import choose_parents, mate, mutate, price_orders
 from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.values import PaperGa
-from aoi_planner.solvers.watch import Watch
 
 
 def run_paper_ga(
-    problem: Problem, bound: float, settings: PaperGa, seed: int, watch: Watch
+    problem: Problem, bound: float, settings: PaperGa, seed: int, clock: Clock
 ) -> Ints:
     """The cheapest path of any generation. `bound` is only for progress reports."""
     cost, weights, size = problem.cost, problem.weights, problem.size
@@ -31,7 +31,7 @@ def run_paper_ga(
         best = prices.argmin()
         if prices[best] < price:
             path[1:-1], price = orders[best], prices[best]
-        watch.report(problem.age(price), problem.age(bound))
-        if watch.left_s() <= 0:
+        clock.report(problem.age(price), problem.age(bound))
+        if clock.left_s() <= 0:
             break
     return path

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.kernels.jit import Floats
 from aoi_planner.solvers.problem import Problem
-from aoi_planner.solvers.watch import Watch
 
 
-def quick_bound(problem: Problem, watch: Watch) -> float:
+def quick_bound(problem: Problem, clock: Clock) -> float:
     """No path is cheaper than this.
 
     After its first arc, any k arcs of a path are a forest, so they cost at least the k
@@ -22,8 +22,8 @@ def quick_bound(problem: Problem, watch: Watch) -> float:
         entering[sensor] = own
     bound = float((weights * np.sort(entering)).sum())
     for apart in (np.zeros_like(entering), entering):
-        watch.check_cancel()
-        if watch.left_s() < watch.elapsed_s():  # each tree takes less than all before it
+        clock.check_cancel()
+        if clock.left_s() < clock.elapsed_s():  # each tree takes less than all before it
             break
         arcs = np.concatenate(([(cost[0] - apart).min()], _tree_arcs(cost[1:], apart)))
         bound = max(bound, float((weights * (arcs + np.sort(apart))).sum()))

@@ -8,12 +8,12 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.kernels.jit import Ints
 from aoi_planner.solvers.memetic import THREADS, Memetic
 from aoi_planner.solvers.nearness import nearness
 from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.proof import Proof
-from aoi_planner.solvers.watch import Watch
 
 _POLL_S = 0.02
 _FIRST_MEMBERS = 8
@@ -34,12 +34,12 @@ class Race:
     """One solve by "ga", "dp" or "auto"."""
 
     def __init__(
-        self, problem: Problem, bound: float, solver: str, seed: int, watch: Watch
+        self, problem: Problem, bound: float, solver: str, seed: int, clock: Clock
     ) -> None:
         self._problem = problem
         self._first_bound = bound
         self._solver = solver
-        self._watch = watch
+        self._clock = clock
         self._is_over = False
         self._longest_call_s = 1e-8 * problem.size**2  # a kernel cannot be stopped midway
         self._pool = ThreadPoolExecutor(THREADS, thread_name_prefix="aoi_solver")
@@ -51,13 +51,13 @@ class Race:
 
         size = problem.size
         share = 0.2 if solver == "ga" else 1.0 if size <= _PROVING_SIZE else 0.5
-        if watch.time_limit_s is None:
+        if clock.time_limit_s is None:
             self._proof_work = math.inf if solver == "dp" else share * default_work(size)
             self._proof_ends_s = math.inf
             self._search_work = (THREADS - share) * default_work(size)
         else:
             self._proof_work = self._search_work = math.inf
-            self._proof_ends_s = share * watch.time_limit_s
+            self._proof_ends_s = share * clock.time_limit_s
 
     def run(self) -> tuple[Ints, float]:
         """Returns the best path and a lower bound."""
@@ -85,14 +85,14 @@ class Race:
 
         confirmations, work_per_member = 0, search.work / members
         while not self._must_stop() and search.work < self._search_work:
-            if self._watch.time_limit_s is None or self._solver == "dp":
+            if self._clock.time_limit_s is None or self._solver == "dp":
                 if confirmations == _CONFIRMATIONS:
                     break
                 work_left = self._search_work - search.work
             elif self._bound() >= problem.cutoff(search.price):
                 return
             else:
-                work_left = self._watch.left_s() * search.work / self._watch.elapsed_s()
+                work_left = self._clock.left_s() * search.work / self._clock.elapsed_s()
             # Double the population, but give the last epoch all that is left.
             affordable = 0.7 * work_left / work_per_member
             wanted = affordable if affordable < 5 * members else 2 * members
@@ -107,14 +107,14 @@ class Race:
         proof = self._proof = Proof(self._problem, self._near, self._search.path)
 
         def should_stop() -> bool:
-            is_late = self._watch.elapsed_s() > self._proof_ends_s
+            is_late = self._clock.elapsed_s() > self._proof_ends_s
             return is_late or proof.work > self._proof_work or self._must_stop()
 
         self._proving = self._pool.submit(proof.run, should_stop, recurse=self._solver != "ga")
 
     def _must_stop(self) -> bool:
         is_proven = self._proof is not None and self._proof.is_complete
-        return self._is_over or is_proven or self._watch.left_s() <= self._longest_call_s
+        return self._is_over or is_proven or self._clock.left_s() <= self._longest_call_s
 
     def _bound(self) -> float:
         return max(self._first_bound, 0.0 if self._proof is None else self._proof.bound)
@@ -125,7 +125,7 @@ class Race:
     def _wait_for(self, futures: list[Future[None]]) -> None:
         problem = self._problem
         while True:
-            self._watch.report(problem.age(self._search.price), problem.age(self._bound()))
+            self._clock.report(problem.age(self._search.price), problem.age(self._bound()))
             if not wait(futures, _POLL_S).not_done:
                 break
         for future in futures:

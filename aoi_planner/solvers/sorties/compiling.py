@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from aoi_planner.solvers import cache
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.sorties.bounds import walk_bound
-from aoi_planner.solvers.sorties.clock import Clock
 from aoi_planner.solvers.sorties.exact import best_split
 from aoi_planner.solvers.sorties.problem import SortieProblem
 from aoi_planner.solvers.sorties.search import Search

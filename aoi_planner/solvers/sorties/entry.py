@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from aoi_planner.errors import InputError
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.entry import solve
 from aoi_planner.solvers.sorties.bounds import fewest_sorties, quick_bound, walk_bound
-from aoi_planner.solvers.sorties.clock import Clock
 from aoi_planner.solvers.sorties.compiling import warm_up
 from aoi_planner.solvers.sorties.cutting import cut
 from aoi_planner.solvers.sorties.exact import MAX_EXACT_SENSORS, best_split
@@ -99,8 +99,8 @@ class _Run:
             self.solver,
             self.seed,
             None if clock.time_limit_s is None else clock.share_s(share),
-            cancel=clock.is_cancelled,
-            progress=clock.relay,
+            cancel=clock.cancel,
+            progress=lambda inner: clock.report(inner.value, inner.lower_bound),
             paper_ga=self.paper_ga,
         )
         clock.set_back_to(before_s + whole.solve_time_s)

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.kernels.jit import Floats, Ints, kernel
-from aoi_planner.solvers.sorties.clock import Clock
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem
 
 MAX_EXACT_SENSORS = 16

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.kernels.jit import Floats, Ints
 from aoi_planner.solvers.sorties import moves
-from aoi_planner.solvers.sorties.clock import Clock
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem
 
 _NEIGHBOURS = 60
