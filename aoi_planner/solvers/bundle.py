@@ -7,7 +7,7 @@ distance from the best so far.
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats
+from aoi_planner.solvers.compiling import Floats
 from aoi_planner.solvers.kernels.planes import mix_planes, multiply
 
 

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from numpy.typing import ArrayLike
 
 from aoi_planner.errors import InputError
-from aoi_planner.solvers import cache
+from aoi_planner.solvers import compiling
 from aoi_planner.solvers.checks import check_options, checked_matrix
 from aoi_planner.solvers.clock import Clock
+from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.values import PaperGa, Progress, Solution
 
 # Up to here the full recursion takes about 10 ms, which pruning does not beat.
@@ -17,15 +18,14 @@ _PAPERS_PARAMETERS = PaperGa()
 
 def is_compiled() -> bool:
     """Whether `warm_up` has left every kernel on disk, so that no solve needs to compile."""
-    return cache.is_complete()
+    return compiling.is_complete("order")
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache."""
-    from aoi_planner.solvers import loading
+    from aoi_planner.solvers.kernel_groups import GROUPS
 
-    loading.load(loading.GROUPS, Clock())
-    cache.mark_complete()
+    compiling.warm_up("order", GROUPS.values())
 
 
 def solve(
@@ -66,12 +66,11 @@ def solve(
     costs = checked_matrix(eta, solver, paper_ga)
     is_small = solver in ("auto", "dp") and len(costs) - 1 <= _FULL_RECURSION_SIZE
 
-    from aoi_planner.solvers import loading
-    from aoi_planner.solvers.problem import Problem
+    from aoi_planner.solvers.kernel_groups import GROUPS
     from aoi_planner.solvers.quick_bound import quick_bound
 
-    groups = {"greedy": (), "ga-paper": ("ga-paper",)}.get(solver, ("search", objective))
-    loading.load(("recursion",) if is_small else groups, Clock(cancel=cancel))
+    needed = {"greedy": (), "ga-paper": ("ga-paper",)}.get(solver, ("memetic", objective))
+    compiling.load([GROUPS[name] for name in (("full-dp",) if is_small else needed)], cancel)
 
     clock = Clock(time_limit, cancel, progress)
     clock.check_cancel()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Ints
+from aoi_planner.solvers.compiling import Ints
 from aoi_planner.solvers.kernels.recursion import fill_table, trace_table
 from aoi_planner.solvers.problem import Problem
 

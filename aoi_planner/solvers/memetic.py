@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aoi_planner.solvers.compiling import Floats, Ints, integers
 from aoi_planner.solvers.kernels.breeding import Brood, breed
 from aoi_planner.solvers.kernels.crossover import Assembly
 from aoi_planner.solvers.kernels.descent import Awake, Nearness
-from aoi_planner.solvers.kernels.jit import Floats, Ints, integers
 from aoi_planner.solvers.kernels.moves import Route
 from aoi_planner.solvers.problem import TOLERANCE, Problem
 

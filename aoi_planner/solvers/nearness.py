@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from aoi_planner.solvers.compiling import Floats, Ints
 from aoi_planner.solvers.kernels.descent import Nearness
-from aoi_planner.solvers.kernels.jit import Floats, Ints
 from aoi_planner.solvers.problem import Problem
 
 _NEIGHBOURS = 8

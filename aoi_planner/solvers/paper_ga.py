@@ -3,7 +3,7 @@
 import numpy as np
 
 from aoi_planner.solvers.clock import Clock
-from aoi_planner.solvers.kernels.jit import Ints, integers
+from aoi_planner.solvers.compiling import Ints, integers
 from aoi_planner.solvers.kernels.reference import choose_parents, mate, mutate, price_orders
 from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.values import PaperGa

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints
+from aoi_planner.solvers.compiling import Floats, Ints
 
 # Prices that differ by less than this share count as equal.
 TOLERANCE = 1e-9

@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from aoi_planner.solvers.bundle import Bundle
+from aoi_planner.solvers.compiling import Floats, Ints
 from aoi_planner.solvers.kernels.descent import Nearness
-from aoi_planner.solvers.kernels.jit import Floats, Ints
 from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.pruned_recursion import MOST_SENSORS, greatest_width, pruned_recursion
 from aoi_planner.solvers.relaxations import Plane, Relaxation, Spend, TreeRelaxation, WalkRelaxation

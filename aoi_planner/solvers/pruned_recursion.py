@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from aoi_planner.solvers.compiling import Ints, integers
 from aoi_planner.solvers.kernels.dominance import mark_dominated
-from aoi_planner.solvers.kernels.jit import Ints, integers
 from aoi_planner.solvers.kernels.layers import Layer, index_states
 from aoi_planner.solvers.problem import Problem
 from aoi_planner.solvers.relaxations import Relaxation, Spend

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aoi_planner.solvers.clock import Clock
-from aoi_planner.solvers.kernels.jit import Floats
+from aoi_planner.solvers.compiling import Floats
 from aoi_planner.solvers.problem import Problem
 
 

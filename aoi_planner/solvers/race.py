@@ -9,7 +9,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from aoi_planner.solvers.clock import Clock
-from aoi_planner.solvers.kernels.jit import Ints
+from aoi_planner.solvers.compiling import Ints
 from aoi_planner.solvers.memetic import THREADS, Memetic
 from aoi_planner.solvers.nearness import nearness
 from aoi_planner.solvers.problem import Problem
@@ -130,8 +130,3 @@ class Race:
                 break
         for future in futures:
             future.result()
-
-
-def exercise(problem: Problem) -> None:
-    """Call the GA's kernel on this thread, so that it is not compiled against the clock."""
-    Memetic(problem, nearness(problem), 0, lambda tasks: tasks[0](), lambda: False).epoch(2, 0)

@@ -10,8 +10,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from aoi_planner.solvers.bundle import Bundle
+from aoi_planner.solvers.compiling import Floats, Ints, integers
 from aoi_planner.solvers.kernels.descent import Nearness
-from aoi_planner.solvers.kernels.jit import Floats, Ints, integers
 from aoi_planner.solvers.kernels.layers import Layer, grow_by_trees, grow_by_walks
 from aoi_planner.solvers.kernels.trees import Trees, cheapest_tree, find_parents
 from aoi_planner.solvers.kernels.walks import Walks, extend_walks, trace_walk

@@ -11,10 +11,11 @@ from aoi_planner.solvers import is_compiled
 
 PACKAGE = Path(aoi_planner.__file__).parent
 SOLVE = """
-from aoi_planner.solvers import cache, solve
+from aoi_planner.solvers import solve
+from aoi_planner.solvers.compiling import cache
 from aoi_planner.solvers.kernels.recursion import fill_table
 solve([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
-cache.mark_complete()
+cache.mark_complete("order")
 print(sum(fill_table.stats.cache_hits.values()))
 """
 ASK = "from aoi_planner.solvers import is_compiled; print(is_compiled())"
@@ -38,7 +39,7 @@ def install(tmp_path, monkeypatch):
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     shutil.copytree(PACKAGE, tmp_path / "aoi_planner", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "aoi_planner/solvers/kernels/__pycache__").touch()
+    (tmp_path / "aoi_planner/solvers/compiling/__pycache__").touch()
     return tmp_path
 
 
@@ -77,7 +78,7 @@ def test_a_read_only_install_caches_for_the_user_until_any_kernel_changes(instal
 
 def test_with_no_home_the_cache_is_a_private_temporary_folder(install):
     (install / "cache").touch()
-    where = "from aoi_planner.solvers import cache; print(cache.folder())"
+    where = "from aoi_planner.solvers.compiling import cache; print(cache.folder())"
     homeless = {"HOME": str(install / "cache"), "TMPDIR": str(install)}
     private = install / f"aoi_planner-{os.getuid()}"
     assert Path(python(where, install, **homeless)).is_relative_to(private)

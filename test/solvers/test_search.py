@@ -6,9 +6,9 @@ import sys
 import numpy as np
 import pytest
 
+from aoi_planner.solvers.compiling import integers
 from aoi_planner.solvers.kernels import moves
 from aoi_planner.solvers.kernels.breeding import Brood, breed
-from aoi_planner.solvers.kernels.jit import integers
 from aoi_planner.solvers.kernels.reference import partially_mapped
 from aoi_planner.solvers.memetic import workspace
 from aoi_planner.solvers.nearness import nearness

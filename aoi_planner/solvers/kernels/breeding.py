@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aoi_planner.solvers.compiling import Floats, Ints, inner, kernel
 from aoi_planner.solvers.kernels.crossover import Assembly, assemble, find_cycles
 from aoi_planner.solvers.kernels.descent import Awake, Nearness, descend, wake
-from aoi_planner.solvers.kernels.jit import Floats, Ints, RandomState, inner, kernel, random_below
 from aoi_planner.solvers.kernels.moves import Route, flip, price, refresh
+from aoi_planner.solvers.kernels.randomness import RandomState, random_below
 
 _LONGEST_BRIDGE = 12
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aoi_planner.solvers.compiling import Floats, Ints, inner
 from aoi_planner.solvers.kernels.descent import Nearness
-from aoi_planner.solvers.kernels.jit import Floats, Ints, RandomState, inner, random_below
+from aoi_planner.solvers.kernels.randomness import RandomState, random_below
 
 _NONE = -1
 

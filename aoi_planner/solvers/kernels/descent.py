@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, inlined, inner
+from aoi_planner.solvers.compiling import Floats, Ints, inlined, inner
 from aoi_planner.solvers.kernels.moves import (
     EXCHANGE,
     EXCHANGE_TURN_B,

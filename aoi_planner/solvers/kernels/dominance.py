@@ -11,7 +11,7 @@ path begins like this.
 import numpy as np
 from numpy.typing import NDArray
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, kernel
+from aoi_planner.solvers.compiling import Floats, Ints, kernel
 from aoi_planner.solvers.kernels.layers import Layer, has
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, inlined, inner, kernel
+from aoi_planner.solvers.compiling import Floats, Ints, inlined, inner, kernel
 from aoi_planner.solvers.kernels.trees import Trees, cheapest_tree
 from aoi_planner.solvers.kernels.walks import Walks
 

@@ -7,7 +7,7 @@ length, so the sums of its costs, and of its costs times k, give its new price.
 
 from typing import NamedTuple
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, inlined, inner
+from aoi_planner.solvers.compiling import Floats, Ints, inlined, inner
 
 # With cuts x < y < z, piece B lies between x and y and piece C between y and z.
 REVERSE = 0  # the piece between x and z turns round: 2-opt

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, kernel
+from aoi_planner.solvers.compiling import Floats, kernel
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, RandomState, inner, kernel, random_below
+from aoi_planner.solvers.compiling import Floats, Ints, inner, kernel
+from aoi_planner.solvers.kernels.randomness import RandomState, random_below
 
 _MOST_SWAPS = 3
 _EPSILON = 1e-12

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, kernel
+from aoi_planner.solvers.compiling import Floats, Ints, kernel
 
 
 class Trees(NamedTuple):

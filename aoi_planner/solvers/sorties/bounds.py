@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aoi_planner.solvers.clock import Clock
-from aoi_planner.solvers.kernels.jit import Floats, Ints
+from aoi_planner.solvers.compiling import Floats, Ints
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem, shortest_to_home
 from aoi_planner.solvers.sorties.walks import extend_walks, trace_walks
 

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from aoi_planner.errors import InputError
+from aoi_planner.solvers import compiling
 from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.entry import solve
 from aoi_planner.solvers.sorties.bounds import fewest_sorties, quick_bound, walk_bound
-from aoi_planner.solvers.sorties.compiling import warm_up
 from aoi_planner.solvers.sorties.cutting import cut
 from aoi_planner.solvers.sorties.exact import MAX_EXACT_SENSORS, best_split
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem, SortieSolution
@@ -16,6 +18,24 @@ from aoi_planner.solvers.values import PaperGa, Progress, Solution
 
 # These find one order through the field, which is then cut into sorties.
 CUTTING_SOLVERS = ("greedy", "ga-paper")
+
+
+def is_compiled() -> bool:
+    """Return whether `warm_up` has left every kernel on disk, so that no split compiles."""
+    return compiling.is_complete("sorties")
+
+
+def warm_up() -> None:
+    """Compile every kernel of a split, or load it from the cache."""
+    compiling.warm_up("sorties", [_split_tiny_field])
+
+
+def _split_tiny_field() -> None:
+    times = 1 - np.eye(4)
+    problem = SortieProblem(times, times, limit=3.5)
+    routes = Search(problem, 0, Clock()).fewest([[1], [2], [3]], at_least=2, share=1.0)
+    walk_bound(problem, routes, Clock(), share=1.0)
+    best_split(problem, Clock(), share=1.0)
 
 
 def solve_sorties(
@@ -39,7 +59,7 @@ def solve_sorties(
     """
     if unreachable := problem.unreachable():
         raise InputError(f"Sensor {unreachable[0]} does not fit even in a sortie of its own.")
-    warm_up()
+    compiling.warm_up("sorties", [_split_tiny_field], cancel)
     run = _Run(problem, solver, seed, paper_ga or PaperGa(), Clock(time_limit, cancel, progress))
     return run.cut_one_order() if solver in CUTTING_SOLVERS else run.optimise()
 

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, inner, kernel
+from aoi_planner.solvers.compiling import Floats, Ints, inner, kernel
 
 # Columns of `nodes`. PLACE counts from 1 along a route, and ROUTE is -1 for a removed sensor.
 # KEPT and BEST are NEXT in the last accepted routes, and in the best that fit.

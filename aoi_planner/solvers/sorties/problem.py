@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from aoi_planner.solvers.kernels.jit import Floats
+from aoi_planner.solvers.compiling import Floats
 
 Routes = list[list[int]]
 

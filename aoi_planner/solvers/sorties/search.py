@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aoi_planner.solvers.clock import Clock
-from aoi_planner.solvers.kernels.jit import Floats, Ints
+from aoi_planner.solvers.compiling import Floats, Ints
 from aoi_planner.solvers.sorties import moves
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem
 

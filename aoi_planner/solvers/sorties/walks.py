@@ -6,7 +6,7 @@ its two cheapest walks with different predecessors, so that no walk need turn st
 
 import math
 
-from aoi_planner.solvers.kernels.jit import Floats, Ints, kernel
+from aoi_planner.solvers.compiling import Floats, Ints, kernel
 
 
 @kernel

@@ -1,7 +1,7 @@
-"""Where compiled kernels are kept. This module does not import numba, so asking is cheap.
+"""Where compiled kernels are kept.
 
 numba recompiles a function when its own file changes, but not when a function that it calls
-does. So the folder is named after all the kernels together, and an upgrade starts a new one.
+does. So the folder is named after all the solvers' files, and an upgrade starts a new one.
 """
 
 import contextlib
@@ -16,14 +16,13 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-_KERNELS = Path(__file__).parent / "kernels"
-_MARKER = "complete"
+_SOLVERS = Path(__file__).parents[1]
 
 
 @functools.cache
 def folder() -> Path | None:
     """The folder for this install's kernels, or None if there is nowhere to write."""
-    install = f"kernels-{_digest([str(_KERNELS), sys.prefix, sys.version, _processor()])}"
+    install = f"kernels-{_digest([str(_SOLVERS), sys.prefix, sys.version, _processor()])}"
     for root in _roots():
         path = root / install / _version()
         with contextlib.suppress(OSError):
@@ -33,26 +32,26 @@ def folder() -> Path | None:
     return None
 
 
-def is_complete() -> bool:
-    """Whether an earlier process has left every kernel in the folder."""
+def is_complete(solver: str) -> bool:
+    """Whether an earlier process has left every kernel of `solver` in the folder."""
     path = folder()
     if path is None:
         return False
     try:
-        names = (path / _MARKER).read_text(encoding="utf-8").splitlines()
+        names = (path / f"{solver}.complete").read_text(encoding="utf-8").splitlines()
     except (OSError, ValueError):
         return False
     return bool(names) and all((path / name).exists() for name in names)
 
 
-def mark_complete() -> None:
-    """Record that every kernel is in the folder, and remove this install's older versions."""
+def mark_complete(solver: str) -> None:
+    """Record that the kernels of `solver` are all here. Remove this install's older versions."""
     path = folder()
-    if path is None or is_complete():
+    if path is None or is_complete(solver):
         return
     with contextlib.suppress(OSError):
         names = [str(file.relative_to(path)) for file in path.glob("*/*.nb[ic]")]
-        (path / _MARKER).write_text("\n".join(names), encoding="utf-8")
+        (path / f"{solver}.complete").write_text("\n".join(names), encoding="utf-8")
         for other in path.parent.iterdir():
             if other != path:
                 shutil.rmtree(other, ignore_errors=True)
@@ -61,7 +60,7 @@ def mark_complete() -> None:
 def _roots() -> Iterator[Path]:
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen) / "aoi_planner"
-    yield _KERNELS / "__pycache__"
+    yield Path(__file__).with_name("__pycache__")
     if user_cache := os.environ.get("XDG_CACHE_HOME"):
         yield Path(user_cache) / "aoi_planner"
     with contextlib.suppress(RuntimeError):
@@ -78,7 +77,8 @@ def _roots() -> Iterator[Path]:
 def _version() -> str:
     """A name that changes with any kernel, and with numba."""
     numba = importlib.util.find_spec("numba")
-    files = sorted([*_KERNELS.glob("*.py"), *_KERNELS.with_name("sorties").glob("*.py")])
+    # An install made of links keeps dead ones to the files that an upgrade has removed.
+    files = sorted(file for file in _SOLVERS.rglob("*.py") if file.is_file())
     if numba is not None and numba.origin is not None:
         files.append(Path(numba.origin))
     return _digest([f"{file.stat().st_mtime_ns} {file.read_bytes()!r}" for file in files])
