@@ -28,7 +28,7 @@ from solver_fields import (
 
 from aoi_planner.errors import InputError
 from aoi_planner.solvers import MAX_SENSORS, Solution, solve, warm_up
-from aoi_planner.solvers.full_recursion import full_recursion
+from aoi_planner.solvers.exact import full_recursion
 from aoi_planner.solvers.problem import Problem
 
 Families = dict[str, list[Instance]]

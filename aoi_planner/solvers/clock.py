@@ -9,6 +9,9 @@ from aoi_planner.solvers.values import Cancelled, Progress
 _REPORT_EVERY_S = 0.1
 _SHARE_OF_LIMIT = 0.98  # the rest is for kernels under way to return
 
+# Counts work against a budget, and raises once the budget has ended.
+Spend = Callable[[int], None]
+
 
 class Clock:
     """Any thread may ask the time. Only the caller's thread calls back.

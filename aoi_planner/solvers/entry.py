@@ -66,8 +66,8 @@ def solve(
     costs = checked_matrix(eta, solver, paper_ga)
     is_small = solver in ("auto", "dp") and len(costs) - 1 <= _FULL_RECURSION_SIZE
 
+    from aoi_planner.solvers import bounds, exact, portfolio, search
     from aoi_planner.solvers.kernel_groups import GROUPS
-    from aoi_planner.solvers.quick_bound import quick_bound
 
     needed = {"greedy": (), "ga-paper": ("ga-paper",)}.get(solver, ("memetic", objective))
     compiling.load([GROUPS[name] for name in (("full-dp",) if is_small else needed)], cancel)
@@ -77,22 +77,16 @@ def solve(
     problem = Problem(costs, objective)
     path, answered_by = problem.greedy, "greedy"
     if is_small:
-        from aoi_planner.solvers.full_recursion import full_recursion
-
-        path, answered_by = full_recursion(problem), "dp"
+        path, answered_by = exact.full_recursion(problem), "dp"
         bound = problem.price(path)
     else:
-        bound = quick_bound(problem, clock)
+        bound = bounds.quick_bound(problem, clock)
         is_open = bound < problem.cutoff(problem.price(path))
         has_time = clock.left_s() > clock.elapsed_s() / 2  # what it takes to set up the search
         if solver == "ga-paper":
-            from aoi_planner.solvers.paper_ga import run_paper_ga
-
-            path = run_paper_ga(problem, bound, paper_ga, int(seed), clock)
+            path = search.run_paper_ga(problem, bound, paper_ga, int(seed), clock)
         elif solver != "greedy" and is_open and has_time:
-            from aoi_planner.solvers.race import Race
-
-            path, bound = Race(problem, bound, solver, int(seed), clock).run()
+            path, bound = portfolio.Portfolio(problem, bound, solver, int(seed), clock).run()
             answered_by = "dp" if bound >= problem.cutoff(problem.price(path)) else "ga"
 
     price = problem.price(path)
@@ -106,7 +100,7 @@ def solve(
 
 
 def _unfinished(size: int, clock: Clock) -> str:
-    from aoi_planner.solvers.pruned_recursion import MEMORY_CAP_BYTES
+    from aoi_planner.solvers.exact import MEMORY_CAP_BYTES
 
     limit = (
         f"the time limit of {clock.time_limit_s:g} s"

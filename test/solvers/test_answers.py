@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from aoi_planner.solvers import PaperGa, solve
-from aoi_planner.solvers.full_recursion import full_recursion
+from aoi_planner.solvers.exact import full_recursion
 from aoi_planner.solvers.problem import Problem
 from support.matrices import KINDS, OBJECTIVES, age, brute_force, matrix, small_matrices
 

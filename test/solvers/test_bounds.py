@@ -6,13 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from aoi_planner.solvers import relaxations
-from aoi_planner.solvers.full_recursion import full_recursion
-from aoi_planner.solvers.nearness import nearness
+from aoi_planner.solvers.bounds import NgRouteBound, ng_route
+from aoi_planner.solvers.bounds.held_karp import HeldKarpBound
+from aoi_planner.solvers.exact import Proof, full_recursion, pruned_recursion
+from aoi_planner.solvers.neighbours import neighbourhood
 from aoi_planner.solvers.problem import Problem
-from aoi_planner.solvers.proof import Proof
-from aoi_planner.solvers.pruned_recursion import pruned_recursion
-from aoi_planner.solvers.relaxations import TreeRelaxation, WalkRelaxation
 from support.matrices import KINDS, OBJECTIVES, matrix, small_matrices
 
 
@@ -22,8 +20,8 @@ def free(work):
 
 def relaxed(problem):
     if problem.slope:
-        return WalkRelaxation(problem, nearness(problem), problem.greedy)
-    return TreeRelaxation(problem)
+        return NgRouteBound(problem, neighbourhood(problem), problem.greedy)
+    return HeldKarpBound(problem)
 
 
 def reaches_home(node, parent):
@@ -43,7 +41,7 @@ def test_the_tree_is_the_cheapest_of_all_and_its_slope_is_its_own(eta, seed):
             slope = np.bincount([*parents, 1 + toll[1:].argmin()], minlength=nodes) - 1
             level = problem.cost[parents, range(1, nodes)].sum() + slope @ toll
             slopes[tuple(slope)] = min(level, slopes.get(tuple(slope), math.inf))
-    (plane,) = TreeRelaxation(problem).evaluate(toll, free)
+    (plane,) = HeldKarpBound(problem).evaluate(toll, free)
     assert plane.level == pytest.approx(min(slopes.values()), abs=1e-12)
     assert plane.level == pytest.approx(slopes[tuple(plane.slope)], abs=1e-12)
 
@@ -52,7 +50,7 @@ def test_the_tree_is_the_cheapest_of_all_and_its_slope_is_its_own(eta, seed):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.parametrize("kind", ["field", "clustered", "twins", "random", "ties"])
 def test_any_multipliers_and_any_width_give_a_true_bound(kind, objective, most_labels, monkeypatch):
-    monkeypatch.setattr(relaxations, "_MOST_LABELS", most_labels)
+    monkeypatch.setattr(ng_route, "_MOST_LABELS", most_labels)
     for seed in range(6):
         problem = Problem(matrix(kind, 11, seed), objective)
         optimum = problem.price(full_recursion(problem))
@@ -74,7 +72,7 @@ def test_a_proof_from_a_poor_path_finds_the_optimum_and_never_overshoots(kind, o
     problem = Problem(matrix(kind, 15, seed=1), objective)
     optimum = problem.price(full_recursion(problem))
     problem.clip(problem.price(problem.greedy))
-    proof = Proof(problem, nearness(problem), problem.greedy)
+    proof = Proof(problem, neighbourhood(problem), problem.greedy)
     proof.run(lambda: False, recurse=True)
     assert proof.is_complete
     assert proof.bound <= optimum * (1 + 1e-12)
@@ -85,7 +83,7 @@ def test_a_proof_from_a_poor_path_finds_the_optimum_and_never_overshoots(kind, o
 def test_the_relaxation_alone_comes_close(objective):
     problem = Problem(matrix("windy", 16), objective)
     optimum = problem.price(full_recursion(problem))
-    proof = Proof(problem, nearness(problem), problem.greedy)
+    proof = Proof(problem, neighbourhood(problem), problem.greedy)
     proof.run(lambda: False, recurse=False)
     assert 0.97 * optimum <= proof.bound <= optimum
 
@@ -98,7 +96,7 @@ def test_sets_of_more_than_64_sensors_find_a_planted_path(objective):
     eta[order, [*order[1:], 0]] = 10
     eta[order[3], order[70]] = eta[order[9], 0] = 9  # lures greedy away
     problem = Problem(eta, objective)
-    proof = Proof(problem, nearness(problem), problem.greedy)
+    proof = Proof(problem, neighbourhood(problem), problem.greedy)
     proof.run(lambda: False, recurse=True)
     assert problem.order(problem.greedy) != order
     assert (proof.is_complete, problem.order(proof.path)) == (True, order)

@@ -13,7 +13,7 @@ PACKAGE = Path(aoi_planner.__file__).parent
 SOLVE = """
 from aoi_planner.solvers import solve
 from aoi_planner.solvers.compiling import cache
-from aoi_planner.solvers.kernels.recursion import fill_table
+from aoi_planner.solvers.exact.full_dp import fill_table
 solve([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
 cache.mark_complete("order")
 print(sum(fill_table.stats.cache_hits.values()))
@@ -69,7 +69,7 @@ def test_a_read_only_install_caches_for_the_user_until_any_kernel_changes(instal
     assert python(SOLVE, install) == "0"
     assert python(SOLVE, install) == "1"
     assert python(ASK, install) == "True"
-    with (install / "aoi_planner/solvers/kernels/moves.py").open("a") as other_kernel:
+    with (install / "aoi_planner/solvers/search/local_search.py").open("a") as other_kernel:
         other_kernel.write("# an upgrade\n")
     assert python(ASK, install) == "False"
     assert python(SOLVE, install) == "0"

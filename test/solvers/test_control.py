@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from aoi_planner.errors import InputError
-from aoi_planner.solvers import MAX_SENSORS, Cancelled, PaperGa, proof, race, solve
+from aoi_planner.solvers import MAX_SENSORS, Cancelled, PaperGa, portfolio, solve
+from aoi_planner.solvers.exact import proof
 from support.matrices import OBJECTIVES, matrix
 
 ENDLESS = PaperGa(generations=10**9)
@@ -24,7 +25,7 @@ def solver_threads():
 @pytest.mark.parametrize("solver", ["auto", "ga", "ga-paper"])
 def test_a_seed_fixes_the_result_among_other_solves(solver, objective, monkeypatch):
     # So little work that the budget, not convergence, ends the search.
-    monkeypatch.setattr(race, "default_work", lambda size: 4e7)
+    monkeypatch.setattr(portfolio, "default_work", lambda size: 4e7)
     eta = matrix("random", 120)
 
     def run(seed):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from aoi_planner.solvers.compiling import integers
-from aoi_planner.solvers.kernels import moves
-from aoi_planner.solvers.kernels.breeding import Brood, breed
-from aoi_planner.solvers.kernels.reference import partially_mapped
-from aoi_planner.solvers.memetic import workspace
-from aoi_planner.solvers.nearness import nearness
+from aoi_planner.solvers.neighbours import neighbourhood
 from aoi_planner.solvers.problem import Problem
+from aoi_planner.solvers.search import local_search
+from aoi_planner.solvers.search.breeding import Brood, breed
+from aoi_planner.solvers.search.memetic import workspace
+from aoi_planner.solvers.search.paper_ga import partially_mapped
 from support.matrices import KINDS, OBJECTIVES, matrix
 
 
@@ -25,11 +25,15 @@ def shuffled(problem, random):
 def every_move(end):
     for x, z in itertools.combinations(range(1, end + 1), 2):
         if z - x > 1:
-            yield moves.REVERSE, x, x, z
+            yield local_search.REVERSE, x, x, z
             if z < end:
-                yield moves.SWAP, x, x, z
+                yield local_search.SWAP, x, x, z
         for y in range(x + 1, z):
-            for kind in (moves.EXCHANGE, moves.EXCHANGE_TURN_B, moves.EXCHANGE_TURN_C):
+            for kind in (
+                local_search.EXCHANGE,
+                local_search.EXCHANGE_TURN_B,
+                local_search.EXCHANGE_TURN_C,
+            ):
                 yield kind, x, y, z
 
 
@@ -38,19 +42,19 @@ def every_move(end):
 def test_every_moves_change_equals_a_full_evaluation(kind, objective):
     problem = Problem(matrix(kind, 9), objective)
     route = workspace(problem).route
-    moves.refresh(route, 1, 10)
+    local_search.refresh(route, 1, 10)
     for move, x, y, z in every_move(10):
-        if move == moves.REVERSE:
-            change = moves.reverse_change(route, x, z)
-        elif move == moves.SWAP:
-            change = moves.swap_change(route, x, z)
+        if move == local_search.REVERSE:
+            change = local_search.reverse_change(route, x, z)
+        elif move == local_search.SWAP:
+            change = local_search.swap_change(route, x, z)
         else:
-            change = moves.exchange_changes(route, x, y, z)[move - moves.EXCHANGE]
+            change = local_search.exchange_changes(route, x, y, z)[move - local_search.EXCHANGE]
         before = route.path.copy()
-        moves.make_move(route, move, x, y, z)
+        local_search.make_move(route, move, x, y, z)
         assert not np.array_equal(route.path, before)
         assert change == pytest.approx(problem.price(route.path) - problem.price(before), abs=1e-9)
-        assert moves.price(route) == pytest.approx(problem.price(route.path), abs=1e-9)
+        assert local_search.price(route) == pytest.approx(problem.price(route.path), abs=1e-9)
         assert route.position[route.path].tolist() == list(range(11))
 
 
@@ -63,7 +67,7 @@ def test_every_kind_of_child_is_a_path_at_its_stated_price(size, kind, objective
     space, random = workspace(problem), np.random.default_rng(size)
     broods = Brood(strangers=1), Brood(assembled=1), Brood(ordered=1), Brood(kicked=1)
     for directed, brood, seed in itertools.product((False, True), broods, range(8)):
-        near = nearness(problem)._replace(directed=directed)
+        near = neighbourhood(problem)._replace(directed=directed)
         first, second = shuffled(problem, random), shuffled(problem, random)
         child, state = first.copy(), np.array([seed], dtype=np.uint64)
         price, _ = breed(*space, near, first, second, child, np.inf, brood, state)
@@ -76,7 +80,7 @@ def test_every_kind_of_child_is_a_path_at_its_stated_price(size, kind, objective
     ("kind", "directed"), [("field", False), ("windy", False), ("random", True)]
 )
 def test_wind_and_dwells_do_not_make_a_field_directed(kind, directed):
-    assert nearness(Problem(matrix(kind, 80), "max")).directed is directed
+    assert neighbourhood(Problem(matrix(kind, 80), "max")).directed is directed
 
 
 def test_partially_mapped_crossover():

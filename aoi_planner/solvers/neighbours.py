@@ -1,9 +1,10 @@
 """Which sensors are near which, judged from the cost matrix alone."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from aoi_planner.solvers.compiling import Floats, Ints
-from aoi_planner.solvers.kernels.descent import Nearness
 from aoi_planner.solvers.problem import Problem
 
 _NEIGHBOURS = 8
@@ -11,7 +12,20 @@ _NEIGHBOURS = 8
 _SLACK = 0.2
 
 
-def nearness(problem: Problem) -> Nearness:
+class Neighbourhood(NamedTuple):
+    """Which arcs are worth trying. It guides the search and never prices a move.
+
+    Each pair is by side: for the arcs into a node, then out of it. Unless `directed`, both
+    are the same array.
+    """
+
+    distance: tuple[Floats, Floats]  # [node, other], with each node's own constant taken out
+    neighbours: tuple[Ints, Ints]  # (nodes - 1, count), nearest first; the end has none
+    slack: float  # how much longer a move may make the path and still be priced
+    directed: bool  # whether an arc's cost says little about the opposite arc's
+
+
+def neighbourhood(problem: Problem) -> Neighbourhood:
     """Estimate plain distances, and list each node's neighbours by them.
 
     A cost is a distance plus a dwell at the head of the arc plus, in wind, nearly a difference
@@ -37,7 +51,8 @@ def nearness(problem: Problem) -> Nearness:
         distance[0, 1:-1] = cost[0, 1:-1] - entering
         distance[:, 0] = 2.0  # dearer than any arc: none leads into home
         into = np.ascontiguousarray(distance.T)
-        return Nearness((into, distance), (_neighbours(into), _neighbours(distance)), 0.0, True)
+        by_side = _neighbours(into), _neighbours(distance)
+        return Neighbourhood((into, distance), by_side, 0.0, True)
 
     inside += inside.T
     inside /= 2
@@ -49,7 +64,7 @@ def nearness(problem: Problem) -> Nearness:
     neighbours = _neighbours(distance)
     typical = np.median(distance[np.arange(size + 1), neighbours[:, min(3, size - 1)]])
     slack = float(_SLACK * problem.slope * typical)
-    return Nearness((distance, distance), (neighbours, neighbours), slack, False)
+    return Neighbourhood((distance, distance), (neighbours, neighbours), slack, False)
 
 
 def _neighbours(distance: Floats) -> Ints:

@@ -5,16 +5,26 @@ multipliers. The next point to try is the highest under all planes, less a penal
 distance from the best so far.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from aoi_planner.solvers.compiling import Floats
-from aoi_planner.solvers.kernels.planes import mix_planes, multiply
+from aoi_planner.solvers.compiling import Floats, Ints, kernel
+
+
+class CuttingPlane(NamedTuple):
+    """A relaxed solution: its price at the multipliers tried, and its gradient."""
+
+    level: float
+    slope: Floats
+    walk: Ints | None = None
 
 
 class Bundle:
     """The planes, and the centre from which steps are taken.
 
     Attributes:
+        planes: By their index in `mix`.
         centre: The multipliers of the last step that rose enough.
         height: The bound there.
         promise: How far above `height` the planes are at the last point proposed.
@@ -22,6 +32,7 @@ class Bundle:
     """
 
     def __init__(self, start: Floats, scale: Floats, capacity: int) -> None:
+        self.planes: dict[int, CuttingPlane] = {}
         self.centre = start
         self.height = -np.inf
         self.promise = np.inf
@@ -33,21 +44,22 @@ class Bundle:
         self._levels = np.full(capacity, np.inf)  # of the planes at the centre; inf if vacant
         self._idle = np.full(capacity, np.inf)  # steps since each plane had weight
 
-    def add(self, point: Floats, level: float, slope: Floats) -> int:
-        """Add the plane that has `level` at `point`, and return its index."""
+    def add(self, point: Floats, plane: CuttingPlane) -> None:
+        """Add the plane found at `point`, in place of the least useful if there is no room."""
         index = int(self._idle.argmax())
         if self.mix[index] > 0:
             index = int(self.mix.argmin())
-            self.drop(index)
-        self._levels[index] = level + (slope * (self.centre - point)).sum()
-        self._slopes[index] = slope * self._scale
-        multiply(self._slopes, self._slopes[index], self._gram[index])
+            self.mix[index] = 0.0
+        self.planes[index] = plane
+        self._levels[index] = plane.level + (plane.slope * (self.centre - point)).sum()
+        self._slopes[index] = plane.slope * self._scale
+        _multiply(self._slopes, self._slopes[index], self._gram[index])
         self._gram[:, index] = self._gram[index]
         self._idle[index] = -1
-        return index
 
     def drop(self, index: int) -> None:
         """Forget a plane."""
+        del self.planes[index]
         self._levels[index] = self._idle[index] = np.inf
         self.mix[index] = 0.0
 
@@ -58,7 +70,7 @@ class Bundle:
             if self.promise < np.inf:
                 self._reach *= 1.6 if rise > 0.5 * self.promise else 1.1
             change = np.empty_like(self._levels)
-            multiply(self._slopes, (point - self.centre) / self._scale, change)
+            _multiply(self._slopes, (point - self.centre) / self._scale, change)
             self._levels += change
             self.centre, self.height = point, height
         elif rise < 0 and level_at_centre - self.height > self.promise:
@@ -78,10 +90,10 @@ class Bundle:
         self.mix /= self.mix.sum()
         errors = np.maximum(self._levels - self.height, 0.0)
         slope = np.empty_like(errors)
-        multiply(self._gram, self.mix, slope)
+        _multiply(self._gram, self.mix, slope)
         slope += errors / self._reach
         tolerance = 0.02 * min(self.promise, target - self.height) / self._reach
-        work = mix_planes(self._gram, self.mix, slope, tolerance, 10 * len(self.mix))
+        work = _mix_planes(self._gram, self.mix, slope, tolerance, 10 * len(self.mix))
         used = np.flatnonzero(self.mix)
         self._idle += 1
         self._idle[used] = 0
@@ -89,3 +101,46 @@ class Bundle:
         self.promise = self._reach * float((self.mix[used] * slope[used]).sum())
         work += 60_000 + self._gram.size + 3 * self._slopes.size
         return self.centre + self._reach * self._scale * direction, work
+
+
+@kernel
+def _multiply(matrix: Floats, vector: Floats, product: Floats) -> None:
+    """`matrix @ vector`, summed in a fixed order and on one thread, unlike BLAS."""
+    for row in range(len(matrix)):
+        total = 0.0
+        for column in range(len(vector)):
+            total += matrix[row, column] * vector[column]
+        product[row] = total
+
+
+@kernel
+def _mix_planes(gram: Floats, mix: Floats, slope: Floats, tolerance: float, most_steps: int) -> int:
+    """Minimise a convex quadratic over the simplex by trading weight between pairs.
+
+    `gram` is its Hessian. `mix` is the point and `slope` the gradient there; both are updated.
+    Returns the work.
+    """
+    count = len(mix)
+    steps = 0
+    while steps < most_steps:
+        steps += 1
+        taker, least = 0, np.inf
+        for k in range(count):
+            if slope[k] < least:
+                taker, least = k, slope[k]
+        giver, best_gain, best_curve, excess = -1, 0.0, 1.0, 0.0
+        for k in range(count):
+            if mix[k] > 0:
+                rise = slope[k] - least
+                excess += mix[k] * rise
+                curve = max(gram[k, k] + gram[taker, taker] - 2 * gram[taker, k], 1e-12)
+                if rise * rise * best_curve > best_gain * curve:
+                    giver, best_gain, best_curve = k, rise * rise, curve
+        if giver < 0 or excess <= tolerance:
+            break
+        amount = min(mix[giver], (slope[giver] - least) / best_curve)
+        mix[giver] -= amount
+        mix[taker] += amount
+        for k in range(count):
+            slope[k] += amount * (gram[taker, k] - gram[giver, k])
+    return steps * (20 + 2 * count)

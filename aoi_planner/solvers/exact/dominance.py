@@ -9,24 +9,50 @@ path begins like this.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from aoi_planner.solvers.clock import Spend
 from aoi_planner.solvers.compiling import Floats, Ints, kernel
-from aoi_planner.solvers.kernels.layers import Layer, has
+from aoi_planner.solvers.exact.layers import Layer, Paths, extended, has
+from aoi_planner.solvers.problem import Problem
+
+_TESTS_PER_CALL = 2_000
+# On evenly spread fields few states are dominated, and testing them costs more than it saves.
+_WORTHWHILE_SHARE = 0.05
+
+
+class Dominance:
+    """The test of `_mark_dominated`, with what it needs to know of each sensor."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._cost = problem.cost
+        cost = problem.cost[:-1, :-1]
+        self._least_detour = np.zeros(len(cost))
+        for node in range(1, len(cost)):
+            detours = cost[:, node, None] + cost[node] - cost
+            np.fill_diagonal(detours, np.inf)
+            detours[node] = detours[:, node] = detours[:, 0] = np.inf
+            self._least_detour[node] = detours.min()
+        self._by_detour = 1 + np.argsort(self._least_detour[1:], kind="stable").astype(np.int64)
+
+    def mark(self, parents_paths: Paths, layer: Layer, count: int, spend: Spend) -> None:
+        """Mark states for trimming, which must follow at once: a cheaper twin may yet come."""
+        for begin in range(0, count, _TESTS_PER_CALL):
+            stop = min(count, begin + _TESTS_PER_CALL)
+            part = Layer._make(column[begin:stop] for column in layer)
+            paths = extended(parents_paths, part.parent, part.last)
+            spend(_mark_dominated(self._cost, self._least_detour, self._by_detour, paths, part))
+            if np.isinf(part.rest).mean() < _WORTHWHILE_SHARE:
+                break
 
 
 @kernel
-def mark_dominated(
-    cost: Floats,
-    least_detour: Floats,
-    by_detour: Ints,
-    paths: NDArray[np.uint8],
-    layer: Layer,
+def _mark_dominated(
+    cost: Floats, least_detour: Floats, by_detour: Ints, paths: Paths, layer: Layer
 ) -> int:
     """Give an infinite `rest` to the dominated states. Returns the work.
 
     `least_detour` is the least that each sensor adds between any two nodes, and `by_detour`
-    lists the sensors by it, least first. `paths` has a row for each state, home first.
+    lists the sensors by it, least first.
     """
     size, k = len(by_detour), paths.shape[1] - 1
     work = 0

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from aoi_planner.solvers.compiling import Floats, Ints, integers
-from aoi_planner.solvers.kernels.breeding import Brood, breed
-from aoi_planner.solvers.kernels.crossover import Assembly
-from aoi_planner.solvers.kernels.descent import Awake, Nearness
-from aoi_planner.solvers.kernels.moves import Route
+from aoi_planner.solvers.neighbours import Neighbourhood
 from aoi_planner.solvers.problem import TOLERANCE, Problem
+from aoi_planner.solvers.search.breeding import Brood, breed
+from aoi_planner.solvers.search.crossover import EdgeAssembly
+from aoi_planner.solvers.search.local_search import Awake, Route
 
 THREADS = 2
 _MAX_AGE_BROOD = Brood(assembled=30, kicked=2)
@@ -35,7 +35,7 @@ class Workspace(NamedTuple):
 
     route: Route
     awake: Awake
-    assembly: Assembly
+    assembly: EdgeAssembly
 
 
 def workspace(problem: Problem) -> Workspace:
@@ -49,7 +49,7 @@ def workspace(problem: Problem) -> Workspace:
         position=integers(nodes),
         sums=np.zeros((nodes, 4)),
     )
-    assembly = Assembly(
+    assembly = EdgeAssembly(
         parents=integers(2, nodes, 2),
         unused=integers(2, nodes, 2),
         trail=integers(2 * nodes + 1),
@@ -75,7 +75,7 @@ class Memetic:
     def __init__(
         self,
         problem: Problem,
-        near: Nearness,
+        near: Neighbourhood,
         seed: int,
         run_all: Callable[[Sequence[Callable[[], None]]], None],
         must_stop: Callable[[], bool],

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from aoi_planner.solvers.compiling import Floats, Ints, inner
-from aoi_planner.solvers.kernels.descent import Nearness
-from aoi_planner.solvers.kernels.randomness import RandomState, random_below
+from aoi_planner.solvers.neighbours import Neighbourhood
+from aoi_planner.solvers.search.randomness import RandomState, random_below
 
 _NONE = -1
 
 
-class Assembly(NamedTuple):
+class EdgeAssembly(NamedTuple):
     """Working space. Links are (nodes, 2): the node before, and the node after."""
 
     parents: Ints  # (2, nodes, 2) links
@@ -33,7 +33,7 @@ class Assembly(NamedTuple):
 
 @inner
 def find_cycles(
-    space: Assembly, first: Ints, second: Ints, directed: bool, random: RandomState
+    space: EdgeAssembly, first: Ints, second: Ints, directed: bool, random: RandomState
 ) -> int:
     """Split the difference of two paths into alternating cycles, and return how many."""
     parents, unused, trail, seen_at = space.parents, space.unused, space.trail, space.seen_at
@@ -102,7 +102,7 @@ def _list_loop(links: Ints, start: int, members: Ints) -> int:
 
 
 @inner
-def _join_loop(space: Assembly, cost: Floats, near: Nearness, size: int) -> int:
+def _join_loop(space: EdgeAssembly, cost: Floats, near: Neighbourhood, size: int) -> int:
     """Join the loop listed in `members` to another, and return that one's name."""
     links, loop_of = space.links, space.loop_of
     distance, neighbours = near.distance[1], near.neighbours[1]
@@ -145,7 +145,9 @@ def _join_loop(space: Assembly, cost: Floats, near: Nearness, size: int) -> int:
 
 
 @inner
-def assemble(space: Assembly, cost: Floats, near: Nearness, cycle: int, child: Ints) -> int:
+def assemble(
+    space: EdgeAssembly, cost: Floats, near: Neighbourhood, cycle: int, child: Ints
+) -> int:
     """Write the child that takes one of the cycles last found. Returns the work."""
     links, loop_of, loop_size, members = space.links, space.loop_of, space.loop_size, space.members
     nodes = len(child)

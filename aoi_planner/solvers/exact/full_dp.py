@@ -1,13 +1,22 @@
-"""The paper's recursion in full, for fields so small that pruning would cost more."""
+"""The paper's (Held–Karp) recursion in full, for fields so small that pruning would cost more."""
 
 import numpy as np
 
 from aoi_planner.solvers.compiling import Floats, Ints, kernel
+from aoi_planner.solvers.problem import Problem
+
+
+def full_recursion(problem: Problem) -> Ints:
+    """An optimal path, in O(M²·2^M) time and 8·M·2^M bytes."""
+    table = np.empty((1 << problem.size, problem.size))
+    path = problem.greedy.copy()
+    fill_table(problem.cost, problem.weights, table, path)
+    return path
 
 
 @kernel
-def fill_table(cost: Floats, weights: Floats, table: Floats) -> None:
-    """Fill a table of 2^M rows and M columns.
+def fill_table(cost: Floats, weights: Floats, table: Floats, path: Ints) -> None:
+    """Fill a table of 2^M rows and M columns, and write the cheapest path between `path`'s ends.
 
     `table[S, j]` is the cheapest path from home through the set S that ends at its member j.
     Bit j and column j stand for node j + 1.
@@ -28,11 +37,6 @@ def fill_table(cost: Floats, weights: Floats, table: Floats) -> None:
                     least = min(least, before[i] + weight * cost[i + 1, j + 1])
             table[visited, j] = least
 
-
-@kernel
-def trace_table(cost: Floats, weights: Floats, table: Floats, path: Ints) -> None:
-    """Write the sensors of the cheapest path in a full table. The path's ends are in place."""
-    size = len(weights)
     visited = (1 << size) - 1
     for k in range(size, 0, -1):
         least, weight = np.inf, weights[min(k, size - 1)]

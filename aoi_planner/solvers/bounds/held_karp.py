@@ -1,4 +1,4 @@
-"""The Held–Karp relaxation of the max age, by arborescences.
+"""The Held–Karp bound on the max age, by arborescences.
 
 A path is a tree, directed away from its first node, in which no node has two children. The
 cheapest such tree without that rule, where leaving a node costs that node's toll, is a lower
@@ -9,10 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aoi_planner.solvers.compiling import Floats, Ints, kernel
+from aoi_planner.solvers.bounds.bundle import Bundle, CuttingPlane
+from aoi_planner.solvers.clock import Spend
+from aoi_planner.solvers.compiling import Floats, Ints, integers, kernel
+from aoi_planner.solvers.problem import Problem
+
+_NEW, _ON_CHAIN, _ROOTED = 0, 1, 2
 
 
-class Trees(NamedTuple):
+class Arborescence(NamedTuple):
     """The relaxation and its working space. Nodes are numbered by their place in `members`.
 
     Edmonds's algorithm shrinks cycles into groups. A group is numbered after the nodes, and
@@ -34,18 +39,55 @@ class Trees(NamedTuple):
     chain: Ints  # groups that follow their cheapest arcs; afterwards entry 0 counts the groups
 
 
-_NEW, _ON_CHAIN, _ROOTED = 0, 1, 2
+class HeldKarpBound:
+    """The bound for any tolls, which are its multipliers."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._nodes = nodes = problem.size + 1
+        self.start: Floats = np.zeros(nodes)
+        self.scale: Floats = np.ones(nodes)
+        self.tree = Arborescence(
+            entering=np.ascontiguousarray(problem.cost[:-1, :-1].T),
+            toll=np.zeros(nodes),
+            members=integers(nodes),
+            parent=integers(nodes),
+            reduced=np.empty((nodes, nodes)),
+            row_of=integers(2 * nodes),
+            top_of=integers(nodes),
+            inside=integers(2 * nodes),
+            tail=integers(2 * nodes),
+            paid=np.zeros(2 * nodes),
+            owed=np.zeros(2 * nodes),
+            state=integers(2 * nodes),
+            chain=integers(2 * nodes),
+        )
+
+    def evaluate(self, multipliers: Floats, spend: Spend) -> list[CuttingPlane]:
+        """The plane of the cheapest tree. Its level is the bound."""
+        tree, nodes = self.tree, self._nodes
+        tree.toll[:] = multipliers
+        tree.members[:] = np.arange(nodes)
+        level = cheapest_tree(tree, nodes)
+        _find_parents(tree, nodes)
+        slope = np.bincount(tree.parent[1:], minlength=nodes).astype(np.float64) - 1
+        slope[1 + multipliers[1:].argmin()] += 1
+        spend(20_000 + 200 * nodes + 7 * nodes * nodes)
+        return [CuttingPlane(level, slope)]
+
+    def tighten(self, bundle: Bundle) -> bool:
+        """Trees have no rule to add."""
+        return False
 
 
 @kernel
-def cheapest_tree(trees: Trees, count: int) -> float:
+def cheapest_tree(tree: Arborescence, count: int) -> float:
     """The bound on paths from the first member through the first `count` members, 2 or more."""
-    members, reduced, top_of, state = trees.members, trees.reduced, trees.top_of, trees.state
-    row_of, inside, chain, paid = trees.row_of, trees.inside, trees.chain, trees.paid
+    members, reduced, top_of, state = tree.members, tree.reduced, tree.top_of, tree.state
+    row_of, inside, chain, paid = tree.row_of, tree.inside, tree.chain, tree.paid
     for node in range(count):
-        row, entering = reduced[node], trees.entering[members[node]]
+        row, entering = reduced[node], tree.entering[members[node]]
         for tail in range(count):
-            row[tail] = entering[members[tail]] + trees.toll[members[tail]]
+            row[tail] = entering[members[tail]] + tree.toll[members[tail]]
         row[node] = np.inf
         row_of[node] = top_of[node] = node
         inside[node], state[node] = -1, _NEW
@@ -78,7 +120,7 @@ def cheapest_tree(trees: Trees, count: int) -> float:
             for tail in range(1, count):
                 if row[tail] < least:
                     least, source = row[tail], tail
-            trees.tail[group], paid[group], state[group] = source, least, _ON_CHAIN
+            tree.tail[group], paid[group], state[group] = source, least, _ON_CHAIN
             total += least
             chain[length] = group
             length += 1
@@ -87,24 +129,24 @@ def cheapest_tree(trees: Trees, count: int) -> float:
             state[chain[k]] = _ROOTED
     chain[0] = groups
     for group in range(groups - 1, 0, -1):
-        trees.owed[group] = paid[group] + (trees.owed[inside[group]] if inside[group] >= 0 else 0.0)
+        tree.owed[group] = paid[group] + (tree.owed[inside[group]] if inside[group] >= 0 else 0.0)
     last_toll = np.inf
     for node in range(count):
-        total -= trees.toll[members[node]]
+        total -= tree.toll[members[node]]
         if node > 0:
-            last_toll = min(last_toll, trees.toll[members[node]])
+            last_toll = min(last_toll, tree.toll[members[node]])
     return float(total + last_toll)
 
 
 @kernel
-def find_parents(trees: Trees, count: int) -> None:
+def _find_parents(tree: Arborescence, count: int) -> None:
     """Fill in `parent` for the tree last priced, by opening its groups from the outermost."""
-    inside, members = trees.inside, trees.members
-    groups = trees.chain[0]
+    inside, members = tree.inside, tree.members
+    groups = tree.chain[0]
     # Within a group, the arc from its tail enters the part for which that arc is cheapest.
     # Lay the nodes out so that each group is a run of them.
-    size, begin, order, owed = trees.row_of, trees.chain, trees.top_of, trees.owed
-    is_entered = trees.state
+    size, begin, order, owed = tree.row_of, tree.chain, tree.top_of, tree.owed
+    is_entered = tree.state
     for group in range(groups):
         size[group], is_entered[group] = group < count, False
     for group in range(groups):
@@ -124,14 +166,14 @@ def find_parents(trees: Trees, count: int) -> None:
     for group in range(groups - 1, 0, -1):
         if is_entered[group]:
             continue
-        head, tail = group, trees.tail[group]
+        head, tail = group, tree.tail[group]
         if group >= count:
             least = np.inf
             for k in range(begin[group] - size[group], begin[group]):
-                cost = trees.entering[members[order[k]], members[tail]] - owed[order[k]]
+                cost = tree.entering[members[order[k]], members[tail]] - owed[order[k]]
                 if cost < least:
                     least, head = cost, order[k]
-        trees.parent[head] = tail
+        tree.parent[head] = tail
         while head != group:
             is_entered[head] = True
             head = inside[head]

@@ -3,12 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from aoi_planner.solvers.bounds import Arborescence, NgLabels, cheapest_tree
 from aoi_planner.solvers.compiling import Floats, Ints, inlined, inner, kernel
-from aoi_planner.solvers.kernels.trees import Trees, cheapest_tree
-from aoi_planner.solvers.kernels.walks import Walks
 
 _WORK_PER_CALL = 5_000_000
+
+Paths = NDArray[np.uint8]  # a row for each state, home first
 
 
 class Layer(NamedTuple):
@@ -20,6 +22,11 @@ class Layer(NamedTuple):
     price: Floats
     rest: Floats  # a bound on the price of finishing
     slots: Ints  # a hash table of states, -1 where free; its length is a power of two
+
+
+def extended(paths: Paths, parent: Ints, last: Ints) -> Paths:
+    """The paths of a layer's states, from those of the layer before."""
+    return np.column_stack((paths.take(parent, axis=0), last.astype(np.uint8)))
 
 
 @inlined
@@ -77,8 +84,8 @@ def _offer(
 
 
 @kernel
-def grow_by_walks(
-    walks: Walks, old: Layer, new: Layer, k: int, cutoff: float, span: tuple[int, int, int]
+def grow_by_ng_route(
+    walks: NgLabels, old: Layer, new: Layer, k: int, cutoff: float, span: tuple[int, int, int]
 ) -> tuple[int, int, int]:
     """Put a sensor at position k after states of `old`, where that could beat `cutoff`.
 
@@ -118,28 +125,28 @@ def grow_by_walks(
 
 
 @kernel
-def grow_by_trees(
-    trees: Trees, old: Layer, new: Layer, k: int, cutoff: float, span: tuple[int, int, int]
+def grow_by_held_karp(
+    tree: Arborescence, old: Layer, new: Layer, k: int, cutoff: float, span: tuple[int, int, int]
 ) -> tuple[int, int, int]:
-    """As `grow_by_walks`, bounding the rest of a path by a tree on the unvisited sensors."""
+    """As `grow_by_ng_route`, bounding the rest of a path by a tree on the unvisited sensors."""
     state, stop, count = span
-    size = len(trees.toll) - 1
+    size = len(tree.toll) - 1
     left = size - k + 1
     work = 0
     while state < stop and count + size <= len(new.last) and work < _WORK_PER_CALL:
-        root = trees.members[0] = old.last[state]
+        root = tree.members[0] = old.last[state]
         filled = 1
         for node in range(1, size + 1):
             if not has(old, state, node):
-                trees.members[filled] = node
+                tree.members[filled] = node
                 filled += 1
-        rest = cheapest_tree(trees, left + 1)
+        rest = cheapest_tree(tree, left + 1)
         work += 100 * left + 4 * left * left
         for member in range(1, left + 1):
-            node = trees.members[member]
-            step = trees.entering[node, root]
+            node = tree.members[member]
+            step = tree.entering[node, root]
             # Any tree with this arc costs at least the arc's reduced cost more.
-            rest_after = rest + trees.toll[root] - trees.owed[member]
+            rest_after = rest + tree.toll[root] - tree.owed[member]
             if old.price[state] + step + rest_after < cutoff:
                 count = _offer(old, new, count, state, node, old.price[state] + step, rest_after)
                 work += 50

@@ -1,23 +1,21 @@
 """The paper's recursion, pruned by a known path and by bounds on finishing a partial one."""
 
-import numpy as np
-from numpy.typing import NDArray
+import functools
 
+import numpy as np
+
+from aoi_planner.solvers.bounds import NgRouteBound, Relaxation
+from aoi_planner.solvers.clock import Spend
 from aoi_planner.solvers.compiling import Ints, integers
-from aoi_planner.solvers.kernels.dominance import mark_dominated
-from aoi_planner.solvers.kernels.layers import Layer, index_states
+from aoi_planner.solvers.exact import layers
+from aoi_planner.solvers.exact.dominance import Dominance
+from aoi_planner.solvers.exact.layers import Layer, Paths
 from aoi_planner.solvers.problem import Problem
-from aoi_planner.solvers.relaxations import Relaxation, Spend
 
 # A set of sensors is two 64-bit words, and home has a bit.
 MOST_SENSORS = 127
 MEMORY_CAP_BYTES = 1_000_000_000
 _STATES_PER_CALL = 100_000
-_TESTS_PER_CALL = 2_000
-# On evenly spread fields few states are dominated, and testing them costs more than it saves.
-_WORTHWHILE_SHARE = 0.05
-
-Paths = NDArray[np.uint8]
 
 
 def greatest_width(size: int) -> int:
@@ -34,27 +32,32 @@ def pruned_recursion(
 
     A layer with more than `width` states lowers the cutoff until they fit. Returns the last
     cutoff, and the optimal path if it is below that. With no path, the cutoff is a lower bound.
+    States are pruned with the multipliers that `relaxation` last evaluated.
     """
     size = problem.size
     capacity = 2 * width + size
     slots = integers(1 << (2 * capacity - 1).bit_length())
     old, new = _layer(capacity, slots), _layer(capacity, slots)
     paths: Paths = np.zeros((1, 1), dtype=np.uint8)  # of the states in `old`
-    dominance = _Dominance(problem) if problem.slope else None
+    dominance = Dominance(problem) if problem.slope else None
+    if isinstance(relaxation, NgRouteBound):
+        grow = functools.partial(layers.grow_by_ng_route, relaxation.walks)
+    else:
+        grow = functools.partial(layers.grow_by_held_karp, relaxation.tree)
     for k in range(1, size + 1):
         state = count = 0
         while state < len(paths):
             _index(new, count, spend)
             while state < len(paths) and count + size <= capacity:
                 span = (state, len(paths), count)
-                state, count, work = relaxation.grow(old, new, k, cutoff, span)
+                state, count, work = grow(old, new, k, cutoff, span)
                 spend(work + 10_000)
             if dominance is not None:
                 dominance.mark(paths, new, count, spend)
             count, cutoff = _trim(new, count, cutoff, width, spend)
         if count == 0:
             return cutoff, None
-        paths = _extended(paths, new.parent[:count], new.last[:count])
+        paths = layers.extended(paths, new.parent[:count], new.last[:count])
         old, new = new, old
 
     path = problem.greedy.copy()
@@ -62,40 +65,11 @@ def pruned_recursion(
     return cutoff, path
 
 
-class _Dominance:
-    """The test of `mark_dominated`, with what it needs to know of each sensor."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._cost = problem.cost
-        cost = problem.cost[:-1, :-1]
-        self._least_detour = np.zeros(len(cost))
-        for node in range(1, len(cost)):
-            detours = cost[:, node, None] + cost[node] - cost
-            np.fill_diagonal(detours, np.inf)
-            detours[node] = detours[:, node] = detours[:, 0] = np.inf
-            self._least_detour[node] = detours.min()
-        self._by_detour = 1 + np.argsort(self._least_detour[1:], kind="stable").astype(np.int64)
-
-    def mark(self, parents_paths: Paths, layer: Layer, count: int, spend: Spend) -> None:
-        """Mark states for `_trim`, which must follow at once: a cheaper twin may yet come."""
-        for begin in range(0, count, _TESTS_PER_CALL):
-            stop = min(count, begin + _TESTS_PER_CALL)
-            part = Layer._make(column[begin:stop] for column in layer)
-            paths = _extended(parents_paths, part.parent, part.last)
-            spend(mark_dominated(self._cost, self._least_detour, self._by_detour, paths, part))
-            if np.isinf(part.rest).mean() < _WORTHWHILE_SHARE:
-                break
-
-
-def _extended(paths: Paths, parent: Ints, last: Ints) -> Paths:
-    return np.column_stack((paths.take(parent, axis=0), last.astype(np.uint8)))
-
-
 def _index(layer: Layer, count: int, spend: Spend) -> None:
     """Rebuild the hash table."""
     layer.slots.fill(-1)
     for begin in range(0, max(count, 1), _STATES_PER_CALL):
-        index_states(layer, begin, min(count, begin + _STATES_PER_CALL))
+        layers.index_states(layer, begin, min(count, begin + _STATES_PER_CALL))
         spend(20 * min(count, _STATES_PER_CALL))
 
 

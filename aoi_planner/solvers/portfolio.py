@@ -1,4 +1,4 @@
-"""Runs the GA and the proof side by side on two threads, while the caller's thread watches.
+"""An algorithm portfolio: the GA and the proof share two threads, and the caller's reports.
 
 With no time limit, each has a budget of counted work and neither sees what the other finds,
 so the answer is the same however the threads are scheduled.
@@ -10,10 +10,10 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.compiling import Ints
-from aoi_planner.solvers.memetic import THREADS, Memetic
-from aoi_planner.solvers.nearness import nearness
+from aoi_planner.solvers.exact import Proof
+from aoi_planner.solvers.neighbours import neighbourhood
 from aoi_planner.solvers.problem import Problem
-from aoi_planner.solvers.proof import Proof
+from aoi_planner.solvers.search import THREADS, Memetic
 
 _POLL_S = 0.02
 _FIRST_MEMBERS = 8
@@ -21,8 +21,8 @@ _MOST_MEMBERS = 300
 _CONFIRMATIONS = 2  # epochs in a row that must come to the same best for the GA to stop
 # Up to this size the proof may have a core to itself; beyond it, orders gain more than bounds.
 _PROVING_SIZE = 200
-# Beyond this size one walk relaxation takes seconds, and hundreds of megabytes.
-_MOST_FOR_WALKS = 1000
+# Beyond this size one ng-route bound takes seconds, and hundreds of megabytes.
+_MOST_FOR_NG_ROUTE = 1000
 
 
 def default_work(size: int) -> float:
@@ -30,7 +30,7 @@ def default_work(size: int) -> float:
     return 1e9 * min(max(2.8, size / 70), 15.0)
 
 
-class Race:
+class Portfolio:
     """One solve by "ga", "dp" or "auto"."""
 
     def __init__(
@@ -44,7 +44,7 @@ class Race:
         self._longest_call_s = 1e-8 * problem.size**2  # a kernel cannot be stopped midway
         self._pool = ThreadPoolExecutor(THREADS, thread_name_prefix="aoi_solver")
         problem.clip(problem.price(problem.greedy))
-        self._near = nearness(problem)
+        self._near = neighbourhood(problem)
         self._search = Memetic(problem, self._near, seed, self._run_all, self._must_stop)
         self._proof: Proof | None = None
         self._proving: Future[None] | None = None
@@ -80,7 +80,7 @@ class Race:
         if self._must_stop() or self._first_bound >= problem.cutoff(search.price):
             return
         problem.clip(search.price)
-        if problem.size <= _MOST_FOR_WALKS or not problem.slope:
+        if problem.size <= _MOST_FOR_NG_ROUTE or not problem.slope:
             self._start_proof()
 
         confirmations, work_per_member = 0, search.work / members

@@ -5,10 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from aoi_planner.solvers.compiling import Floats, Ints, inner, kernel
-from aoi_planner.solvers.kernels.crossover import Assembly, assemble, find_cycles
-from aoi_planner.solvers.kernels.descent import Awake, Nearness, descend, wake
-from aoi_planner.solvers.kernels.moves import Route, flip, price, refresh
-from aoi_planner.solvers.kernels.randomness import RandomState, random_below
+from aoi_planner.solvers.neighbours import Neighbourhood
+from aoi_planner.solvers.search.crossover import EdgeAssembly, assemble, find_cycles
+from aoi_planner.solvers.search.local_search import (
+    Awake,
+    Route,
+    descend,
+    flip,
+    price,
+    refresh,
+    wake,
+)
+from aoi_planner.solvers.search.randomness import RandomState, random_below
 
 _LONGEST_BRIDGE = 12
 
@@ -88,8 +96,8 @@ def double_bridge(path: Ints, random: RandomState) -> None:
 def breed(
     route: Route,
     awake: Awake,
-    space: Assembly,
-    near: Nearness,
+    space: EdgeAssembly,
+    near: Neighbourhood,
     first: Ints,
     second: Ints,
     best: Ints,
