@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aoi_planner.errors import InputError
-from aoi_planner.solvers.values import PaperGa
+from aoi_planner.solvers.values import PaperGa, is_a
 
 MAX_SENSORS = 3000
 MAX_DP_SENSORS = 70
@@ -22,9 +22,9 @@ def check_options(objective: str, solver: str, seed: int, time_limit: float | No
     for name, value, known in (("objective", objective, _OBJECTIVES), ("solver", solver, _SOLVERS)):
         if not isinstance(value, str) or value not in known:
             raise InputError(f"The {name} {value!r} is unknown; use one of {', '.join(known)}.")
-    if not _is_a(seed, Integral) or seed < 0:
+    if not is_a(seed, Integral) or seed < 0:
         raise InputError(f"The seed is {seed!r}; give a whole number, 0 or more.")
-    if time_limit is not None and not (_is_a(time_limit, Real) and 0 < time_limit < math.inf):
+    if time_limit is not None and not (is_a(time_limit, Real) and 0 < time_limit < math.inf):
         raise InputError(f"The time limit is {time_limit!r}; give seconds above 0, or none.")
 
 
@@ -73,7 +73,3 @@ def _check_size(size: int, solver: str, paper_ga: PaperGa) -> None:
             f"A population of {paper_ga.population} is too large for {size} sensors; "
             f"give at most {_MOST_PAPER_GA_ENTRIES // size}, or use ga."
         )
-
-
-def _is_a(value: object, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)

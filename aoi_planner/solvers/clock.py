@@ -58,6 +58,10 @@ class Clock:
             self._next_report_s = elapsed_s + _REPORT_EVERY_S
             self._progress(Progress(elapsed_s, value, min(lower_bound, value), self.time_limit_s))
 
+    def raise_bound(self, bound: float) -> None:
+        """Keep `bound` if it is the best so far."""
+        self.lower_bound = max(self.lower_bound, bound)
+
     def tick(self) -> None:
         """Report the figures kept here. Every loop of a stage calls it between kernels."""
         self.report(self.value, self.lower_bound)

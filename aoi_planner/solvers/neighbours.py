@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from aoi_planner.solvers.compiling import Floats, Ints
 from aoi_planner.solvers.problem import Problem
@@ -70,9 +71,25 @@ def neighbourhood(problem: Problem) -> Neighbourhood:
 def _neighbours(distance: Floats) -> Ints:
     """The nearest others of every node but the end, nearest first. Zeroes the diagonal."""
     np.fill_diagonal(distance, np.inf)
-    count = min(_NEIGHBOURS, len(distance) - 2)
-    rows = np.arange(len(distance) - 1)[:, None]
-    chosen = np.argpartition(distance[:-1, :-1], count - 1, axis=1)[:, :count]
-    ranks = np.argsort(distance[rows, chosen], axis=1, kind="stable")
+    neighbours = nearest(distance[:-1, :-1], _NEIGHBOURS)
     np.fill_diagonal(distance, 0.0)
+    return neighbours
+
+
+def nearest(distance: Floats | NDArray[np.float32], most: int) -> Ints:
+    """Each node's nearest others, nearest first. The diagonal must be infinite."""
+    count = min(most, len(distance) - 1)
+    rows = np.arange(len(distance))[:, None]
+    chosen = np.argpartition(distance, count - 1, axis=1)[:, :count]
+    ranks = np.argsort(distance[rows, chosen], axis=1, kind="stable")
     return np.ascontiguousarray(chosen[rows, ranks], dtype=np.int64)
+
+
+def cheapest_into(times: Floats) -> Floats:
+    """Each sensor's least time from another sensor. Home is node 0, and is left out."""
+    least = np.full(len(times) - 1, np.inf)
+    for sensor, row in enumerate(times[1:, 1:]):  # by rows, so as to copy no matrix
+        own = least[sensor]
+        np.minimum(least, row, out=least)
+        least[sensor] = own
+    return least

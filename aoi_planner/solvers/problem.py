@@ -33,7 +33,7 @@ class Problem:
         self.top, self.slope = (size + 1.0, 1.0) if objective == "average" else (1.0, 0.0)
         self.weights: Floats = self.top - self.slope * np.arange(1.0, size + 1)
         backwards = np.ascontiguousarray(eta.T)
-        self._sensor_of = _greedy_order(backwards)
+        self._sensor_of = greedy_order(backwards)
         self.greedy: Ints = np.arange(size + 2, dtype=np.int64)
 
         cost = np.zeros((size + 2, size + 2))
@@ -70,7 +70,7 @@ class Problem:
         return math.ldexp(price / self._divisor, self._exponent)
 
 
-def _greedy_order(backwards: Floats) -> Ints:
+def greedy_order(backwards: Floats) -> Ints:
     """Home, then each time the sensor from which the one before is reached soonest."""
     order = np.zeros(len(backwards), dtype=np.int64)
     left = np.arange(1, len(backwards))

@@ -72,6 +72,10 @@ class PaperGa:
             ("mutation_probability", Real, 0, 1, "a number from 0 to 1"),
         ):
             value = getattr(self, name)
-            is_number = isinstance(value, kind) and not isinstance(value, bool)
-            if not (is_number and low <= value <= high and value < math.inf):
+            if not (is_a(value, kind) and low <= value <= high and value < math.inf):
                 raise InputError(f"The paper's GA has {name} = {value!r}; give {wanted}.")
+
+
+def is_a(value: object, kind: type) -> bool:
+    """Whether `value` is that kind of number. Python counts True as one, and this does not."""
+    return isinstance(value, kind) and not isinstance(value, bool)

@@ -8,6 +8,7 @@ import pytest
 from aoi_planner.errors import InputError
 from aoi_planner.solvers import MAX_SENSORS, Cancelled, PaperGa, portfolio, solve
 from aoi_planner.solvers.exact import proof
+from aoi_planner.solvers.sorties import SortieProblem, solve_sorties
 from support.matrices import OBJECTIVES, matrix
 
 ENDLESS = PaperGa(generations=10**9)
@@ -159,3 +160,18 @@ def test_bad_arguments_are_named(arguments, words):
 def test_bad_parameters_of_the_papers_ga_are_named(name, value):
     with pytest.raises(InputError, match=name):
         PaperGa(**{name: value})
+
+
+@pytest.mark.parametrize(
+    ("leg", "options", "words"),
+    [
+        (1.0, {"solver": "best"}, "'best'.*greedy"),
+        (1.0, {"seed": -1}, "seed is -1"),
+        (1.0, {"time_limit": 0}, "limit is 0"),
+        (-1.0, {}, r"eta\[1, 0\] is -1"),
+    ],
+)
+def test_a_split_checks_its_arguments_as_a_solve_does(leg, options, words):
+    times = 1 - np.eye(4)
+    with pytest.raises(InputError, match=words):
+        solve_sorties(SortieProblem(leg * times, times, limit=2.5), **options)

@@ -4,6 +4,7 @@ import numpy as np
 
 from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.compiling import Floats
+from aoi_planner.solvers.neighbours import cheapest_into
 from aoi_planner.solvers.problem import Problem
 
 
@@ -15,11 +16,7 @@ def quick_bound(problem: Problem, clock: Clock) -> float:
     each sensor's cheapest way in counted apart.
     """
     cost, weights = problem.cost[:-1, 1:-1], problem.weights
-    entering = cost[0].copy()
-    for sensor, row in enumerate(cost[1:]):
-        own = entering[sensor]
-        np.minimum(entering, row, out=entering)
-        entering[sensor] = own
+    entering = np.minimum(cost[0], cheapest_into(problem.cost[:-1, :-1]))
     bound = float((weights * np.sort(entering)).sum())
     for apart in (np.zeros_like(entering), entering):
         clock.check_cancel()

@@ -7,13 +7,16 @@ import numpy as np
 
 from aoi_planner.errors import InputError
 from aoi_planner.solvers import compiling
+from aoi_planner.solvers.checks import check_options, checked_matrix
 from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.entry import solve
-from aoi_planner.solvers.sorties.bounds import fewest_sorties, quick_bound, walk_bound
+from aoi_planner.solvers.problem import TOLERANCE, greedy_order
+from aoi_planner.solvers.sorties.annealing import Annealing
+from aoi_planner.solvers.sorties.bounds import fewest_sorties, quick_bound
 from aoi_planner.solvers.sorties.cutting import cut
 from aoi_planner.solvers.sorties.exact import MAX_EXACT_SENSORS, best_split
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem, SortieSolution
-from aoi_planner.solvers.sorties.search import Search
+from aoi_planner.solvers.sorties.q_route import q_route_bound
 from aoi_planner.solvers.values import PaperGa, Progress, Solution
 
 # These find one order through the field, which is then cut into sorties.
@@ -33,8 +36,8 @@ def warm_up() -> None:
 def _split_tiny_field() -> None:
     times = 1 - np.eye(4)
     problem = SortieProblem(times, times, limit=3.5)
-    routes = Search(problem, 0, Clock()).fewest([[1], [2], [3]], at_least=2, share=1.0)
-    walk_bound(problem, routes, Clock(), share=1.0)
+    routes = Annealing(problem, 0, Clock()).fewest([[1], [2], [3]], at_least=2, share=1.0)
+    q_route_bound(problem, routes, Clock(), share=1.0)
     best_split(problem, Clock(), share=1.0)
 
 
@@ -54,13 +57,16 @@ def solve_sorties(
     sorties with the most sensors come first.
 
     Raises:
-        InputError: A sensor fits in no sortie, or `dp` cannot finish.
+        InputError: An argument is unusable, a sensor fits in no sortie, or `dp` cannot finish.
         Cancelled: `cancel` returned true.
     """
+    paper_ga = paper_ga or PaperGa()
+    check_options(problem.objective, solver, seed, time_limit)
+    checked_matrix(problem.eta, "greedy", paper_ga)  # The others' limits are for a single order.
     if unreachable := problem.unreachable():
         raise InputError(f"Sensor {unreachable[0]} does not fit even in a sortie of its own.")
     compiling.warm_up("sorties", [_split_tiny_field], cancel)
-    run = _Run(problem, solver, seed, paper_ga or PaperGa(), Clock(time_limit, cancel, progress))
+    run = _Run(problem, solver, seed, paper_ga, Clock(time_limit, cancel, progress))
     return run.cut_one_order() if solver in CUTTING_SOLVERS else run.optimise()
 
 
@@ -84,12 +90,10 @@ class _Run:
         at_least = fewest_sorties(problem)
         if self.solver == "dp" and not is_exact and at_least > 1:
             raise self._too_large()
-        # Greedy's order does not depend on its time; only its bound, which is of no use here.
-        greedy = solve(problem.eta, problem.objective, "greedy", time_limit=1e-3)
-        clock.set_back_to(greedy.solve_time_s)
-        routes = cut(problem, greedy.order)
+        _home, *last_first = greedy_order(problem.eta.T.copy()).tolist()
+        routes = cut(problem, last_first[::-1])
         clock.value = problem.value(routes)
-        search = Search(problem, self.seed, clock)
+        search = Annealing(problem, self.seed, clock)
         if not is_exact:
             routes = search.fewest(routes, at_least, share=0.35)
 
@@ -107,7 +111,7 @@ class _Run:
             routes = search.fewest(routes, at_least, share=0.35)
         if self.solver == "dp":
             raise self._too_late() if is_exact else self._too_large()
-        self._raise_bound(quick_bound(problem, len(routes)))
+        clock.raise_bound(quick_bound(problem, len(routes)))
         return self._bounded(search.freshest(routes, share=0.75), "ga")
 
     def _one_order(self, share: float) -> Solution:
@@ -126,16 +130,13 @@ class _Run:
         clock.set_back_to(before_s + whole.solve_time_s)
         return whole
 
-    def _raise_bound(self, bound: float) -> None:
-        self.clock.lower_bound = max(self.clock.lower_bound, bound)
-
     def _bounded(self, routes: Routes, solver: str) -> SortieSolution:
         problem, clock = self.problem, self.clock
         clock.value = problem.value(routes)
         is_fewest = len(routes) <= fewest_sorties(problem)
-        self._raise_bound(quick_bound(problem, len(routes)))
+        clock.raise_bound(quick_bound(problem, len(routes)))
         if not _meets(clock.value, clock.lower_bound):
-            walk_bound(problem, routes, clock, share=0.9)
+            q_route_bound(problem, routes, clock, share=0.9)
         return self._answer(routes, solver, clock.lower_bound, is_fewest)
 
     def _answer(self, routes: Routes, solver: str, bound: float, is_fewest: bool) -> SortieSolution:
@@ -163,4 +164,4 @@ class _Run:
 
 
 def _meets(value: float, bound: float) -> bool:
-    return value <= bound * (1 + 1e-9)
+    return value <= bound * (1 + TOLERANCE)

@@ -64,10 +64,6 @@ class SortieProblem:
             return max(float(times.sum()) for times in legs)
         return sum(float(times @ np.arange(1, len(times) + 1)) for times in legs) / self.size
 
-    def rank(self, routes: Routes) -> tuple[int, float]:
-        """Return a key that is lower for better routes."""
-        return len(routes), self.value(routes)
-
     def unreachable(self) -> list[int]:
         """Return the sensors that do not fit even in a sortie of their own."""
         alone = self.spent[0, 1:] + self.spent[1:, 0]

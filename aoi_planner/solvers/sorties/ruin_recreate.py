@@ -6,6 +6,7 @@ sensors 1..M, and node M+1+r as the home of route r. `nodes[:, NEXT]` defines th
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,19 @@ _BLINK = 0.02
 _RELINK = 0.5
 
 
+class Fleet(NamedTuple):
+    """The routes being improved, with what prices them."""
+
+    eta: Floats
+    spent: Floats
+    near: Ints  # each sensor's neighbours, nearest first
+    prices: Floats
+    nodes: Ints
+    reached: Floats  # when each sensor is, after the first of its route
+    totals: Floats
+    tally: Ints
+
+
 @inner
 def _uniform(tally: Ints) -> float:
     """Return a number from 0 to below 1, by a 48-bit linear congruential generator."""
@@ -50,17 +64,9 @@ def _cost(prices: Floats, duration: float, age_sum: float, span: float) -> float
 
 
 @kernel
-def refresh(
-    eta: Floats,
-    spent: Floats,
-    prices: Floats,
-    nodes: Ints,
-    reached: Floats,
-    totals: Floats,
-    tally: Ints,
-    route: int,
-) -> None:
-    """Walk one route, and derive its totals and when each sensor is `reached` after the first."""
+def refresh(fleet: Fleet, route: int) -> None:
+    """Walk one route, and derive its totals and when each sensor is reached."""
+    eta, spent, _, prices, nodes, reached, totals, tally = fleet
     home = len(eta) + route
     previous, site, place = home, 0, 0
     duration, age_sum, span = 0.0, 0.0, 0.0
@@ -89,22 +95,13 @@ def refresh(
 
 
 @kernel
-def cheapest_place(
-    eta: Floats,
-    spent: Floats,
-    near: Ints,
-    prices: Floats,
-    nodes: Ints,
-    reached: Floats,
-    totals: Floats,
-    tally: Ints,
-    sensor: int,
-) -> tuple[int, float]:
-    """Return the node after which a removed sensor costs least, and what it adds there.
+def insert(fleet: Fleet, sensor: int) -> float:
+    """Put a removed sensor back where it costs least, and return what it adds there.
 
     It tries both sides of the sensor's neighbours and both ends of the routes, and now and then
     overlooks a place.
     """
+    eta, spent, near, prices, nodes, reached, totals, tally = fleet
     first_home, route_count = len(eta), len(totals)
     neighbours = near.shape[1] if near.shape[1] < _INSERT_NEIGHBOURS else _INSERT_NEIGHBOURS
     ends = route_count if route_count < _INSERT_ROUTES else _INSERT_ROUTES
@@ -137,7 +134,9 @@ def cheapest_place(
                 best, least = after, added
             after = nodes[after, PREVIOUS]
     tally[WORK] += 4 * (neighbours + ends)
-    return best, least
+    nodes[sensor, NEXT], nodes[best, NEXT] = nodes[best, NEXT], sensor
+    refresh(fleet, nodes[best, ROUTE])
+    return least
 
 
 @inner
@@ -242,28 +241,17 @@ def _sort_removed(eta: Floats, nodes: Ints, tally: Ints, count: int) -> None:
 
 
 @kernel
-def anneal(
-    eta: Floats,
-    spent: Floats,
-    near: Ints,
-    prices: Floats,
-    nodes: Ints,
-    reached: Floats,
-    totals: Floats,
-    tally: Ints,
-    temperature: float,
-    work: int,
-    record: float,
-) -> float:
+def anneal(fleet: Fleet, temperature: float, work: int, record: float) -> float:
     """Search at one temperature until `work` is done, and return the new `record`.
 
     Routes that fit and beat the record go to BEST. They are judged by their longest span if
     that has a price, and otherwise by the sum of their ages.
     """
+    eta, _spent, near, prices, nodes, _reached, totals, tally = fleet
     first_home, route_count = len(eta), len(totals)
     tally[WORK] = tally[STEPS] = tally[FITTING_STEPS] = 0
     for route in range(route_count):
-        refresh(eta, spent, prices, nodes, reached, totals, tally, route)
+        refresh(fleet, route)
     accept = True
     while True:
         fits, value = True, 0.0
@@ -276,7 +264,7 @@ def anneal(
                     node = nodes[node, source]
                     if node >= first_home:
                         break
-                refresh(eta, spent, prices, nodes, reached, totals, tally, route)
+                refresh(fleet, route)
                 totals[route, KEPT_COST] = totals[route, COST]
                 totals[route, CHANGED] = 0
             if totals[route, DURATION] > prices[LIMIT]:
@@ -314,7 +302,7 @@ def anneal(
             rise = 0.0
             for route in range(route_count):
                 if totals[route, CHANGED]:
-                    refresh(eta, spent, prices, nodes, reached, totals, tally, route)
+                    refresh(fleet, route)
                     rise += totals[route, COST] - totals[route, KEPT_COST]
 
         allowed = -temperature * math.log(1 - _uniform(tally))
@@ -324,11 +312,5 @@ def anneal(
             count -= 1
             for index in range(count):
                 nodes[index, REMOVED] = nodes[index + 1, REMOVED]
-            after, added = cheapest_place(
-                eta, spent, near, prices, nodes, reached, totals, tally, sensor
-            )
-            nodes[sensor, NEXT] = nodes[after, NEXT]
-            nodes[after, NEXT] = sensor
-            refresh(eta, spent, prices, nodes, reached, totals, tally, nodes[after, ROUTE])
-            rise += added
+            rise += insert(fleet, sensor)
         accept = rise <= allowed

@@ -1,12 +1,13 @@
-"""Steer the compiled search: first to fewer sorties, then to lower ages."""
+"""Steer ruin and recreate by simulated annealing: first to fewer sorties, then to lower ages."""
 
 import math
 
 import numpy as np
 
 from aoi_planner.solvers.clock import Clock
-from aoi_planner.solvers.compiling import Floats, Ints
-from aoi_planner.solvers.sorties import moves
+from aoi_planner.solvers.compiling import integers
+from aoi_planner.solvers.neighbours import nearest
+from aoi_planner.solvers.sorties import ruin_recreate as moves
 from aoi_planner.solvers.sorties.problem import Routes, SortieProblem
 
 _NEIGHBOURS = 60
@@ -19,17 +20,16 @@ _POLISH = 0.1
 _EFFORT_WITH_TIME_LIMIT = 30
 
 
-class Search:
+class Annealing:
     """One seeded search. Each stage takes routes that fit, and returns some at least as good."""
 
     def __init__(self, problem: SortieProblem, seed: int, clock: Clock) -> None:
         self._problem, self._clock = problem, clock
-        self._tally = np.zeros(moves.TALLIES, dtype=np.int64)
+        self._tally = integers(moves.TALLIES)
         self._tally[moves.RANDOM] = np.random.SeedSequence(seed).generate_state(1)[0]
         self._prices = np.zeros(moves.PRICES)
         if problem.size > 1:  # A lone sensor is never searched for.
             self._find_neighbours()
-        self._load([])
 
     def fewest(self, routes: Routes, at_least: int, share: float) -> Routes:
         """Shorten the flying, and take a sortie away whenever the rest fit."""
@@ -102,14 +102,12 @@ class Search:
         np.fill_diagonal(extra, np.inf)
         extra -= extra.min(axis=1, keepdims=True)
         apart = extra + extra.T
-        count = min(_NEIGHBOURS, len(apart) - 1)
-        near = np.argpartition(apart, count - 1, axis=1)[:, :count]
-        gaps = np.take_along_axis(apart, near, axis=1)
-        near = np.take_along_axis(near, np.argsort(gaps, axis=1, kind="stable"), axis=1)
-        self._near = np.zeros((len(apart) + 1, count), dtype=np.int64)
+        near = nearest(apart, _NEIGHBOURS)
+        count = near.shape[1]
+        self._near = integers(len(apart) + 1, count)
         self._near[1:] = near + 1
         # What a slightly worse leg costs: the unit of temperature.
-        self._leg = float(np.sort(gaps)[:, min(8, count - 1)].mean()) / 2
+        self._leg = float(np.take_along_axis(apart, near, axis=1)[:, min(8, count - 1)].mean()) / 2
         self._leg += 1e-3 * float(self._problem.eta[1:, 0].mean())
 
     def _set_prices(self, prices: dict[int, float]) -> None:
@@ -120,43 +118,31 @@ class Search:
             self._prices[entry] = price
 
     def _load(self, routes: Routes) -> None:
-        first_home = self._problem.size + 1
-        self._nodes = np.zeros((first_home + len(routes), moves.NODE_COLUMNS), dtype=np.int64)
-        self._nodes[:, moves.ROUTE] = -1
-        self._reached = np.zeros(len(self._nodes))
-        self._totals = np.zeros((len(routes), moves.TOTAL_COLUMNS))
+        eta, spent = self._problem.eta, self._problem.spent
+        nodes = integers(len(eta) + len(routes), moves.NODE_COLUMNS)
+        nodes[:, moves.ROUTE] = -1
+        reached, totals = np.zeros(len(nodes)), np.zeros((len(routes), moves.TOTAL_COLUMNS))
+        self._fleet = moves.Fleet(
+            eta, spent, self._near, self._prices, nodes, reached, totals, self._tally
+        )
         for number, route in enumerate(routes):
-            home = first_home + number
-            self._nodes[[home, *route], moves.NEXT] = [*route, home]
-            self._refresh(number)
-        self._nodes[:, moves.BEST] = self._nodes[:, moves.NEXT]
+            home = len(eta) + number
+            nodes[[home, *route], moves.NEXT] = [*route, home]
+            moves.refresh(self._fleet, number)
+        nodes[:, moves.BEST] = nodes[:, moves.NEXT]
 
     def _load_without_one(self, routes: Routes) -> None:
         """Hand the smallest route's sensors to the others, whether they fit or not."""
         smallest, *others = sorted(routes, key=len)
         self._load(others)
-        problem, nodes = self._problem, self._nodes
         for sensor in smallest:
-            after, _ = moves.cheapest_place(
-                problem.eta, problem.spent, self._near, *self._state(), sensor
-            )
-            nodes[[after, sensor], moves.NEXT] = sensor, nodes[after, moves.NEXT]
-            self._refresh(int(nodes[after, moves.ROUTE]))
-
-    def _state(self) -> tuple[Floats, Ints, Floats, Floats, Ints]:
-        return self._prices, self._nodes, self._reached, self._totals, self._tally
-
-    def _refresh(self, route: int) -> None:
-        moves.refresh(self._problem.eta, self._problem.spent, *self._state(), route)
+            moves.insert(self._fleet, sensor)
 
     def _anneal(self, heat: float, record: float) -> float:
-        eta, spent = self._problem.eta, self._problem.spent
-        return moves.anneal(
-            eta, spent, self._near, *self._state(), heat * self._leg, _WORK_PER_CALL, record
-        )
+        return moves.anneal(self._fleet, heat * self._leg, _WORK_PER_CALL, record)
 
     def _best(self) -> Routes:
-        following = self._nodes[:, moves.BEST].tolist()
+        following = self._fleet.nodes[:, moves.BEST].tolist()
         routes = []
         for home in range(self._problem.size + 1, len(following)):
             route, node = [], following[home]
