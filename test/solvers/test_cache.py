@@ -64,6 +64,40 @@ print(len(compiled.buffer))
     assert python(code, PACKAGE.parent) == "0"
 
 
+def test_a_solve_loads_only_the_kernels_that_it_may_call():
+    code = """
+import gc
+import numpy as np
+from numba.core.dispatcher import Dispatcher
+from aoi_planner.solvers import solve, sorties
+for size in (5, 30):
+    solve(np.random.default_rng(0).random((size, size)), "max")
+    kernels = [each for each in gc.get_objects() if type(each) in Dispatcher.__subclasses__()]
+    print(*sorted({each.__module__.split(".")[-1] for each in kernels if each.signatures}))
+"""
+    small, large = python(code, PACKAGE.parent).splitlines()
+    assert small == "full_dp"
+    assert large == "breeding bundle full_dp held_karp layers"
+
+
+def test_each_solver_is_marked_apart_and_a_lost_kernel_clears_the_mark(install):
+    python(SOLVE, install)
+    assert python(ASK.replace("solvers", "solvers.sorties"), install) == "False"
+    assert python(ASK, install) == "True"
+    next(install.glob("cache/**/*.nbc")).unlink()
+    assert python(ASK, install) == "False"
+
+
+def test_the_cache_covers_a_new_folder_of_kernels_and_ignores_dead_links(install):
+    python(SOLVE, install)
+    folder = install / "aoi_planner/solvers/another"
+    folder.mkdir()
+    (folder / "removed.py").symlink_to(install / "nowhere")
+    assert python(ASK, install) == "True"
+    (folder / "added.py").touch()
+    assert python(ASK, install) == "False"
+
+
 def test_a_read_only_install_caches_for_the_user_until_any_kernel_changes(install):
     assert python(ASK, install) == "False"
     assert python(SOLVE, install) == "0"
