@@ -4,6 +4,7 @@ import math
 import os
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from functools import partial
+from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Path
@@ -50,7 +51,7 @@ class PlannerNode(BaseNode):
         if not is_compiled(self.settings):
             self.info("Compiling the solvers for this computer; this happens once.")
         self._worker = ThreadPoolExecutor(1)
-        self._compiling = self._worker.submit(warm_up, self.settings)
+        self._compiling: Future[Any] = self._worker.submit(warm_up, self.settings)
         self._planning: Future[Plan] | None = None
 
     def change_settings(self, settings: Settings) -> None:

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 
 from aoi_planner.errors import InputError
 from aoi_planner.solvers import Cancelled, PaperGa, solve
+from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.sorties import SortieProblem, is_compiled, solve_sorties, warm_up
-from aoi_planner.solvers.sorties.bounds import fewest_sorties, quick_bound, walk_bound
-from aoi_planner.solvers.sorties.clock import Clock
+from aoi_planner.solvers.sorties.bounds import fewest_sorties, quick_bound
 from aoi_planner.solvers.sorties.cutting import cut
+from aoi_planner.solvers.sorties.q_route import q_route_bound
 
 OBJECTIVES = ("max", "average")
 SMALL_GA = PaperGa(population=20, generations=20)
@@ -114,7 +115,7 @@ def test_bounds_hold_for_every_number_of_sorties(problem):
     assert quick_bound(problem, len(routes)) <= best + 1e-9
     if problem.size > 1:
         clock = Clock()
-        walk_bound(problem, routes, clock, share=1.0)
+        q_route_bound(problem, routes, clock, share=1.0)
         assert clock.lower_bound <= best + 1e-9
 
 
