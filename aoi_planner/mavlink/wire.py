@@ -1,5 +1,6 @@
 """MAVLink 2 messages to and from bytes. The one place that imports pymavlink."""
 
+import struct
 from typing import Any
 
 from pymavlink.dialects.v20 import common as _dialect
@@ -9,6 +10,30 @@ mavlink: Any = _dialect
 Message = Any
 
 COMPANION_COMPONENT = 191
+
+
+class EventMessage(_dialect.MAVLink_message):  # type: ignore[misc]
+    """MAVLink's EVENT, which pymavlink leaves out. PX4 tells a companion its reasons in no other."""
+
+    id, msgname, crc_extra = 410, "EVENT", 160
+    fieldnames = ordered_fieldnames = (
+        *("event_id", "time_boot_ms", "sequence", "destination_component", "destination_system"),
+        *("log_levels", "arguments"),
+    )
+    orders, lengths, array_lengths = range(7), (1,) * 7, (0,) * 7
+    unpacker = struct.Struct("<IIHBBB40s")
+
+    def __init__(self, *values: int | bytes) -> None:
+        super().__init__(self.id, self.msgname)
+        self._fieldnames = list(self.fieldnames)
+        vars(self).update(zip(self.fieldnames, values, strict=True))
+
+    def pack(self, mav: Any, force_mavlink1: bool = False) -> bytes:
+        payload = self.unpacker.pack(*(getattr(self, name) for name in self.fieldnames))
+        return bytes(self._pack(mav, self.crc_extra, payload))
+
+
+mavlink.mavlink_map[EventMessage.id] = EventMessage
 
 
 def sender(message: Message) -> tuple[int, int]:
