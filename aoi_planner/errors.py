@@ -26,6 +26,7 @@ class Code(Enum):
     HOME_MISMATCH = "home_mismatch"
     BATTERY_LOW = "battery_low"
     BATTERY_UNKNOWN = "battery_unknown"
+    VEHICLE_SETTING = "vehicle_setting"
     PROGRESS_NOT_SAVED = "progress_not_saved"
     TRANSFER_FAILED = "transfer_failed"
     MISSION_REFUSED = "mission_refused"
@@ -42,6 +43,7 @@ class Code(Enum):
     RETURNED_EARLY = "returned_early"
     SENSORS_MISSED = "sensors_missed"
     LANDED_AWAY = "landed_away"
+    NOT_SEEN = "not_seen"
 
 
 class FlightError(RuntimeError):

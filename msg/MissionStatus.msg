@@ -32,3 +32,5 @@ string[] owed         # Still to be visited.
 string code           # Names the trouble that detail tells of; empty if none.
 string refusal        # Why the latest service call or mission was refused; empty if it was not.
 string refusal_code
+
+string[] unconfirmed  # Passed in a gap in the telemetry long enough for the hover; not visited or owed.

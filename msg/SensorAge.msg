@@ -3,8 +3,10 @@
 string COLLECTED="collected"
 string SILENT="silent"              # No upload was reported, or it failed.
 string NOT_REACHED="not_reached"
+string UNCONFIRMED="unconfirmed"    # Passed in a gap in the telemetry long enough for the hover.
 
 string id
 string outcome
 float64 predicted_age_s
 float64 flown_age_s       # NaN unless both the arrival and the delivery were seen.
+bool upload_reported      # Without it, COLLECTED means that the vehicle was seen to hover.

@@ -1,6 +1,6 @@
 """What the rest of the package needs to know of an autopilot."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -67,6 +67,50 @@ class ItemForms:
         return max(rest_s + self.settle_s, self.shortest_hold_s)
 
 
+class Errand(NamedTuple):
+    """What a vehicle's settings are judged against. `system_id` is the one that the bridge uses."""
+
+    system_id: int
+    time_s: float
+    wind_mps: float
+
+
+class Finding(NamedTuple):
+    """A setting that matters: a clause that names the parameter and the remedy."""
+
+    text: str
+    forbids_start: bool = False
+
+
+@dataclass(frozen=True)
+class VehicleSettings:
+    """The parameters that change what our commands do, or what we may conclude.
+
+    The functions take their values. One that the vehicle lacks has its `stock` value.
+    """
+
+    stock: Mapping[str, float]
+    findings: Callable[[Mapping[str, float], Errand], Iterator[Finding]]
+    return_lands: Callable[[Mapping[str, float]], bool]
+    resume_rewinds: Callable[[Mapping[str, float]], bool]
+    # The parameter by which the autopilot refuses to arm on a low voltage, if that is in force.
+    voltage_check: Callable[[Mapping[str, float]], str]
+
+
+@dataclass(frozen=True)
+class Reports:
+    """How to read what the autopilot sends."""
+
+    self_paced: tuple[str, ...]  # The streams whose rate cannot be asked for.
+    lists_prearm_check: bool  # Among SYS_STATUS's enabled sensors, and not only the healthy ones.
+    charge_starts_full: bool  # The charge is counted from power-up, whatever the pack holds.
+    rewinds_on_disarm: bool  # The mission's index says nothing after the landing.
+    failsafe_may_hold: bool  # A failsafe may choose the mode in which the bridge pauses.
+    routine_text: str  # A pattern for the messages of an ordinary flight.
+    event_text: Callable[[int, bytes], str]  # An EVENT's id and arguments in words, or "".
+    slow_link_remedy: str
+
+
 @dataclass(frozen=True)
 class Profile:
     name: str
@@ -74,6 +118,8 @@ class Profile:
     mav_autopilot: int  # In MAVLink's MAV_AUTOPILOT.
     modes: Modes
     items: ItemForms
+    settings: VehicleSettings
+    reports: Reports
     start_arms: bool  # MISSION_START also rewinds and arms.
     resume_keeps_speed: bool
     bytewise_integers: bool  # An integer parameter travels as its own bytes in the float field.

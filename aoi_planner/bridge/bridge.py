@@ -5,11 +5,13 @@ waits for an upload under way, and uploads first if it must. `Flight` rules in t
 `states` lists every move.
 """
 
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 
+from aoi_planner.bridge import preflight
 from aoi_planner.bridge.events import Event, Landed, Reply, Status, VehicleFound
-from aoi_planner.bridge.flight import Flight
+from aoi_planner.bridge.flight import STILL_ARMED, Flight
 from aoi_planner.bridge.loader import Loader
 from aoi_planner.bridge.progress.backlog import Backlog
 from aoi_planner.bridge.progress.job import Job, Underway
@@ -30,21 +32,29 @@ _SAVE_S = 30.0
 class Bridge:
     """Flies plans on one vehicle. `saved` are the unfinished jobs of earlier runs."""
 
-    def __init__(self, settings: Settings, saved: Iterable[Job] = ()) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        saved: Iterable[Job] = (),
+        unix_clock: Callable[[], float] = time.time,
+    ) -> None:
         self._events: list[Event] = []
         self.connection = Connection(settings.bridge.system_id, self._emit)
         self.telemetry = self.connection.telemetry
         self.backlog = Backlog(saved)
         self.status = Status()
         self._safety = settings.safety
+        self._unix_clock = unix_clock
         self._machine = StateMachine()
-        self._loader = Loader(self.connection, settings.safety)
+        self._loader = Loader(self.connection, settings.safety, self._emit)
         self._task = Task()
         self._flight: Flight | None = None
         self._plan: Plan | None = None
         self._plan_is_new = False
         self._found: VehicleFound | None = None
         self._looked_at_flight = False
+        self._stands_armed = False  # After a flight of ours.
+        self._reboots = 0
         # A start that is not through yet, and behind it the requests that call it off.
         self._unanswered: list[Request] = []
         self._refusal = "", ""
@@ -169,8 +179,10 @@ class Bridge:
         self._answer_failed_start(error)
 
     def _answer_failed_start(self, error: FlightError) -> None:
+        is_unsent = self.connection.commander.asked_mode is None
+        stays_down = not self.telemetry.armed and (is_unsent or self.connection.up)
         for request in self._unanswered:
-            has_its_way = request is not Request.START and not self.telemetry.armed
+            has_its_way = request is not Request.START and stays_down
             self._emit(Reply(request, str(error), None if has_its_way else error.code))
         if self._unanswered:
             self.backlog.call_off()
@@ -184,21 +196,34 @@ class Bridge:
         elif not connection.ready:
             if is_connecting:
                 machine.explain(connection.problem or "Waiting for the vehicle.")
+        elif self.backlog.vehicle_id != connection.vehicle_id or self._reboots != telemetry.reboots:
+            self._meet_vehicle()
         elif telemetry.armed:
             self._look_at_flight()
         else:
-            self._looked_at_flight = False
+            self._looked_at_flight = self._stands_armed = False
             self._close_unseen_flights()
             self._announce_vehicle()
             if self._unanswered:
                 self._task.begin(self._start())
             elif telemetry.home is None or telemetry.fix is None:
                 if is_connecting:
-                    machine.explain("Waiting for the vehicle's position fix and home.")
+                    problems = preflight.setting_problems(connection, None)
+                    causes = (FlightError(code, f"{reason}.") for code, reason in problems)
+                    machine.explain(
+                        next(causes, "Waiting for the vehicle's position fix and home.")
+                    )
             elif self._plan and (self._plan_is_new or is_connecting):
                 self._task.begin(self._upload())
             elif is_connecting:
                 machine.move(Change.NOTHING_TO_UPLOAD, "Waiting for a mission.")
+
+    def _meet_vehicle(self) -> None:
+        """After a reboot or a swap, what was verified on the vehicle may be gone."""
+        is_another = self.backlog.vehicle_id not in ("", self.connection.vehicle_id)
+        self.backlog.vehicle_id, self._reboots = self.connection.vehicle_id, self.telemetry.reboots
+        self._plan_is_new |= is_another or self._machine.state is State.READY
+        self._loader.sortie = None
 
     def _announce_vehicle(self) -> None:
         home, known = self.telemetry.home, self._found
@@ -216,18 +241,23 @@ class Bridge:
         self._machine.move(cause, detail)
         job = self.backlog.take_up(self._plan, self._safety.max_home_offset_m)
         if job.results and not has_just_flown:
+            when = _ago(self._unix_clock() - job.flown_unix_s)
             self._emit(
                 Notice(
-                    f"Picking up {job.plan.source}: {len(job.owed)} of {len(job.plan.stops)} "
-                    "sensors are still owed (--restart or ~/reset starts anew)."
+                    f"Picking up {job.plan.source}, last flown {when}: {len(job.owed)} of "
+                    f"{len(job.plan.stops)} sensors are still owed (--restart or ~/reset starts "
+"anew)."
                 )
             )
+        elif cause is Change.UPLOAD_BEGAN and self.backlog.is_begun_by_another(job.plan):
+            text = f"Another vehicle left {job.plan.source} unfinished; this one starts anew."
+            self._emit(Notice(text, False))
         return job
 
     def _upload(self) -> Procedure[None]:
         try:
             job = self._take_up_plan(Change.UPLOAD_BEGAN, "Uploading the mission.")
-            yield from self._loader.load(job)
+            yield from self._loader.prepare(job)
         except FlightError as error:
             self._machine.move(Change.FAILURE, error)
         else:
@@ -244,7 +274,7 @@ class Bridge:
             self._machine.move(Change.FAILURE, error)
             self._answer_failed_start(error)
         else:
-            record.started_s = self.telemetry.fix.time_s if self.telemetry.fix else None
+            record.started_s, record.last_fix = self.telemetry.clock_s, self.telemetry.fix
             self._fly(Tracker(sortie, record, seen_from_start=True))
             self._emit(Reply(self._unanswered.pop(), "The mission has started."))
 
@@ -259,7 +289,8 @@ class Bridge:
     def _look_at_flight(self) -> None:
         """The vehicle is armed, but not by this run of the bridge. Is the mission ours?"""
         self._announce_vehicle()
-        if self._looked_at_flight:
+        self._stands_armed &= bool(self.telemetry.on_ground)
+        if self._looked_at_flight or self._stands_armed:
             return
         if self.telemetry.in_mission_mode or self.backlog.underway():
             self._looked_at_flight = True
@@ -301,13 +332,15 @@ class Bridge:
         return flights
 
     def _fly(self, tracker: Tracker) -> None:
-        self._flight = Flight(self.connection, tracker, self._machine, self._emit)
+        self._flight = Flight(
+            self.connection, tracker, self._machine, self._emit, self._safety.max_home_offset_m
+        )
 
     def _follow(self, flight: Flight, message: Message | None) -> None:
         flight.step(message)
         if self._found is None:
             self._announce_vehicle()
-        ending = flight.close(self._safety.max_home_offset_m) if flight.is_over else None
+        ending = flight.close() if flight.is_over else None
         self._events += flight.tracker.visits
         flight.tracker.visits.clear()
         if ending:
@@ -317,6 +350,7 @@ class Bridge:
         job = self.backlog.job
         assert job is not None
         self._flight, self._loader.sortie = None, None
+        self._stands_armed, self._looked_at_flight = self.telemetry.armed, False
         job.close_sortie(results, tracker.flight_time_s, tracker.track, abort)
         self.backlog.touch()
         # A plan for the same job, sent again during the flight, is no new round.
@@ -331,7 +365,7 @@ class Bridge:
             self.backlog.touch(job)
             self._emit(
                 Notice(
-                    f"A flight of {job.plan.source} ended while the bridge was off; the "
+                    f"The end of a flight of {job.plan.source} was not seen; the "
                     f"{len(job.owed)} sensors that it was not seen to visit are still owed."
                 )
             )
@@ -339,16 +373,20 @@ class Bridge:
     def _update_status(self) -> None:
         machine, tracker = self._machine, self._flight.tracker if self._flight else None
         progress = tracker.record.summary if tracker else None
-        summary = (machine.state, machine.detail, self._refusal, self.connection.up, progress)
+        detail = self._flight.seen(machine.detail) if self._flight else machine.detail
+        if self._stands_armed:
+            detail = f"{STILL_ARMED}; disarm it before anyone goes near. {detail}"
+        summary = (machine.state, detail, self._refusal, self.connection.up, progress)
         if summary == self._summary:
             return
         self._summary = summary
-        if tracker:
+        if tracker and self.backlog.job:
+            self.backlog.job.flown_unix_s = self._unix_clock()
             self.backlog.touch()
         status = self.backlog.described(
             Status(
                 machine.state,
-                machine.detail,
+                detail,
                 self.connection.up,
                 target=tracker.target.stop.id if tracker and tracker.target else "",
                 code=machine.code.value if machine.code else "",
@@ -359,3 +397,12 @@ class Bridge:
         if status != self.status:
             self.status = status
             self._emit(status)
+
+
+def _ago(age_s: float) -> str:
+    if age_s < -60:
+        return "at a time that this computer's clock has not reached"
+    for unit, unit_s in (("days", 86_400), ("hours", 3600), ("minutes", 60)):
+        if age_s >= 2 * unit_s:
+            return f"{age_s / unit_s:.0f} {unit} ago"
+    return "less than 2 minutes ago"

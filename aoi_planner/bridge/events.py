@@ -29,6 +29,7 @@ class Status:
     code: str = ""
     refusal: str = ""
     refusal_code: str = ""
+    unconfirmed: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

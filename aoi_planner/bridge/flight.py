@@ -1,6 +1,8 @@
 """A sortie in the air: who is in command, and what the bridge may still ask for."""
 
+import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from aoi_planner.bridge.events import Event, Reply
 from aoi_planner.bridge.mission import Hover
@@ -15,8 +17,16 @@ _DETAILS = {
     Request.PAUSE: "Paused: the vehicle holds its position until it is resumed or sent home.",
     Request.RETURN_HOME: "Returning home to land.",
 }
+_NO_LANDING = "Returning to hover above home; this vehicle's return does not land."
+STILL_ARMED = "Landed, and still armed"
 _IN_SIGHT_S = 1.0
-_SETTLE_S = 0.4  # After disarming, for the last position and index to arrive.
+# On the autopilot's clock:
+_SETTLE_S = 1.0  # After disarming, for a fall to show and the last index to arrive.
+_DISARM_S = 5.0  # A stock vehicle disarms well within this of its touchdown.
+_CAUSE_BEFORE_S, _CAUSE_AFTER_S = 10.0, 2.0  # Around a change of mode, its cause is told.
+# On ours:
+_LAST_FIX_S = 10.0
+_SPEED_CHECK_S = 3.0
 
 
 class Flight:
@@ -28,18 +38,24 @@ class Flight:
         tracker: Tracker,
         machine: StateMachine,
         emit: Callable[[Event], None],
+        near_home_m: float,
     ) -> None:
         self.tracker = tracker
         self._machine = machine
         self._connection = connection
         self._telemetry = connection.telemetry
         self._emit = emit
+        self._near_home_m = near_home_m
         self._task = Task()
-        self._interruption: FlightError | None = None
+        self._interruption: tuple[Code, str] | None = None
         self._request: Request | None = None
         self._queued: Request | None = None
-        self._mode = self._telemetry.mode
-        self._armed_s = connection.channel.now_s
+        self._mode, self._reboots = self._telemetry.mode, self._telemetry.reboots
+        self._disarmed: tuple[float, int] | None = None  # When, and after how many positions.
+        self._disarmed_clock_s = math.inf
+        self._armed_clock_s = 0.0
+        self._takeover_s: float | None = None
+        self._speed_check_s = math.inf
         self._unendable_hover: Hover | None = None
         connection.commander.asked_mode = None
         machine.move(Change.FLIGHT_BEGAN, _DETAILS[Request.RESUME])
@@ -48,19 +64,35 @@ class Flight:
 
     @property
     def is_over(self) -> bool:
-        silent_s = self._connection.channel.now_s - self._armed_s
-        return not self._telemetry.armed and silent_s > _SETTLE_S
+        """Once it has disarmed and been placed, or has stood armed at home for a while."""
+        if self._disarmed is None:
+            return self._stands_armed and self._is_at_home
+        has_settled = self._telemetry.clock_s >= self._disarmed_clock_s + _SETTLE_S
+        return has_settled or self._connection.channel.now_s > self._disarmed[0] + _LAST_FIX_S
+
+    @property
+    def _stands_armed(self) -> bool:
+        since_s = self.tracker.landing.down_since_s
+        # Only a heartbeat from after that time shows that it has not disarmed.
+        return since_s is not None and self._armed_clock_s > since_s + _DISARM_S
+
+    @property
+    def _is_at_home(self) -> bool:
+        away_m = self.tracker.home_distance_m()
+        return away_m is not None and away_m <= self._near_home_m
 
     def step(self, message: Message | None) -> None:
         telemetry = self._telemetry
         if message is not None:
             self.tracker.update(message, telemetry)
         if telemetry.armed:
-            self._armed_s = self._connection.channel.now_s
+            self._disarmed, self._disarmed_clock_s = None, math.inf
+            if message is not None and message.get_type() == "HEARTBEAT":
+                self._armed_clock_s = telemetry.clock_s
             if telemetry.mode != self._mode:
                 self._notice_mode()
-        elif self._task.busy:
-            self._drop_request(FlightError(Code.NO_FLIGHT, "The vehicle has disarmed."))
+        else:
+            self._notice_disarming()
         self._task.step(message)
         if self._task.busy:
             return
@@ -69,6 +101,16 @@ class Flight:
             self.request(queued)
         elif (hover := self._hover_to_end()) and hover is not self._unendable_hover:
             self._task.begin(self._end_hover(hover))
+        elif self._is_too_fast():
+            self._task.begin(self._slow_down())
+
+    def seen(self, detail: str) -> str:
+        """Return what to show for the state's `detail`, given what is seen just now."""
+        if not self._connection.up:
+            return f"The link is down, so the vehicle is not seen. Before that: {detail}"
+        if self._stands_armed and self._telemetry.armed:
+            return f"{STILL_ARMED}, {self.tracker.home_distance_m():.0f} m from home."
+        return detail
 
     def request(self, request: Request) -> None:
         """Pause, resume or return home. A Reply follows, now or later."""
@@ -89,20 +131,68 @@ class Flight:
                 self._request = request
                 self._task.begin(self._carry_out(request))
 
-    def close(self, near_home_m: float) -> tuple[list[FlownStop], FlightError | None]:
+    def close(self) -> tuple[list[FlownStop], FlightError | None]:
         """Return what became of each sensor, and why the flight counts as aborted, if it does."""
-        results, abort = self.tracker.finish(near_home_m), None
-        away_m = self.tracker.home_distance_m() or 0.0
-        if not self.tracker.record.airborne:
-            abort = FlightError(Code.NO_TAKE_OFF, "the vehicle disarmed without taking off")
-        elif self._telemetry.on_ground is False:
-            abort = FlightError(Code.DISARMED_IN_AIR, "the vehicle disarmed in the air")
-        elif any(stop.outcome == NOT_REACHED for stop in results):
-            text = "the vehicle was not seen to hover at every sensor"
-            abort = self._interruption or FlightError(Code.SENSORS_MISSED, text)
-        elif away_m > near_home_m:
-            abort = FlightError(Code.LANDED_AWAY, f"the vehicle landed {away_m:.0f} m from home")
-        return results, abort
+        telemetry, tracker = self._telemetry, self.tracker
+        is_placed = telemetry.armed or self._disarmed_clock_s < math.inf
+        fell = tracker.landing.fell and not telemetry.armed
+        is_at_home = is_placed and self._is_at_home and not fell
+        results = tracker.finish(is_at_home, is_at_home and self._mission_ran_out())
+        is_whole = all(stop.outcome != NOT_REACHED for stop in results)
+        said_s = self._takeover_s or telemetry.clock_s
+        words = self._words(said_s - _CAUSE_BEFORE_S, said_s + _CAUSE_AFTER_S)
+        if fell:
+            code, text = Code.DISARMED_IN_AIR, "the vehicle disarmed in the air, and fell"
+            words = self._words(telemetry.clock_s - _CAUSE_BEFORE_S, math.inf)
+        elif not is_whole and not tracker.record.airborne and not tracker.has_gaps:
+            code, text = Code.NO_TAKE_OFF, "the vehicle disarmed without taking off"
+        elif self._interruption and not (is_whole and is_at_home):
+            code, text = self._interruption
+            if is_placed and not is_at_home:
+                text += f", and the vehicle landed {tracker.home_distance_m():.0f} m from home"
+        elif not is_whole:
+            code, text = Code.SENSORS_MISSED, "the vehicle was not seen to hover at every sensor"
+        elif not is_placed:
+            code, text = Code.NOT_SEEN, "the vehicle disarmed, but where was not seen"
+        elif not is_at_home:
+            code = Code.LANDED_AWAY
+            text = f"the vehicle landed {tracker.home_distance_m():.0f} m from home"
+        else:
+            return results, None
+        return results, FlightError(code, text + words)
+
+    def _mission_ran_out(self) -> bool:
+        """Whether a vehicle that stands at home shows that its mission brought it there."""
+        telemetry, tracker = self._telemetry, self.tracker
+        if telemetry.reboots != self._reboots or not (tracker.record.airborne or tracker.has_gaps):
+            return False
+        if telemetry.profile.reports.rewinds_on_disarm:
+            return telemetry.in_mission_mode
+        return (telemetry.mission_seq or 0) >= len(tracker.mission.items) - 1
+
+    def _words(self, since_s: float, until_s: float) -> str:
+        return self._telemetry.statements.clause(since_s, until_s)
+
+    def _notice_disarming(self) -> None:
+        telemetry = self._telemetry
+        positions = telemetry.counts["GLOBAL_POSITION_INT"]
+        if self._disarmed is None:
+            self._disarmed = self._connection.channel.now_s, positions
+            self._drop_request(FlightError(Code.NO_FLIGHT, "The vehicle has disarmed."))
+        elif positions > self._disarmed[1] and telemetry.fix:
+            self._disarmed_clock_s = min(self._disarmed_clock_s, telemetry.fix.time_s)
+
+    def _is_too_fast(self) -> bool:
+        """A resume may have lost the mission's speed, whatever was acknowledged."""
+        fix, is_due = self._telemetry.fix, self._connection.channel.now_s > self._speed_check_s
+        in_command = self._machine.state is State.FLYING and self._telemetry.in_mission_mode
+        too_fast_mps = 1.25 * self.tracker.sortie.speed_mps + 0.5
+        return is_due and in_command and fix is not None and fix.ground_speed_mps > too_fast_mps
+
+    def _slow_down(self) -> Procedure[None]:
+        with suppress(FlightError):  # It is checked again.
+            yield from self._connection.commander.set_speed(self.tracker.sortie.speed_mps)
+        self._speed_check_s = self._connection.channel.now_s + _SPEED_CHECK_S
 
     def _hover_to_end(self) -> Hover | None:
         telemetry, is_flying = self._telemetry, self._machine.state is State.FLYING
@@ -116,12 +206,18 @@ class Flight:
             return FlightError(Code.LINK_DOWN, "The link to the vehicle is down.")
         if not self._machine.allows(request):
             return FlightError(Code.TAKEN_OVER, self._machine.detail)
-        if telemetry.in_failsafe:
+        if self._failsafe_is_in_command():
             text = "The autopilot is in a failsafe, which the bridge does not override."
             return FlightError(Code.FAILSAFE, text)
         if not telemetry.armed or (self.tracker.record.airborne and telemetry.on_ground):
             return FlightError(Code.NO_FLIGHT, "The vehicle has landed.")
         return None
+
+    def _failsafe_is_in_command(self) -> bool:
+        """Some failsafes only warn, and leave the vehicle in the mission or in our pause."""
+        telemetry, is_paused = self._telemetry, self._machine.state is State.PAUSED
+        is_ours = is_paused and not telemetry.profile.reports.failsafe_may_hold
+        return telemetry.in_failsafe and not (telemetry.in_mission_mode or is_ours)
 
     def _carry_out(self, request: Request) -> Procedure[None]:
         commander, modes = self._connection.commander, self._telemetry.profile.modes
@@ -147,7 +243,10 @@ class Flight:
             raise FlightError(Code.MISSION_CHANGED, text)
         if refusal := self._refusal(Request.RESUME):
             raise refusal
-        yield from self._connection.commander.resume_mission(self.tracker.sortie.speed_mps)
+        tracker, commander = self.tracker, self._connection.commander
+        if not self._telemetry.profile.resume_keeps_speed:
+            self._speed_check_s = channel.now_s + _SPEED_CHECK_S
+        yield from commander.resume_mission(tracker.sortie.speed_mps, tracker.resume_seq)
 
     def _end_hover(self, hover: Hover) -> Procedure[None]:
         try:
@@ -169,19 +268,26 @@ class Flight:
         self._mode = telemetry.mode
 
     def _enter(self, request: Request) -> None:
-        self._machine.move(request, _DETAILS[request])
-        recall = FlightError(Code.RETURNED_EARLY, "it was told to return home")
-        self._interruption = recall if request is Request.RETURN_HOME else None
+        telemetry, is_return = self._telemetry, request is Request.RETURN_HOME
+        hovers = is_return and not telemetry.profile.settings.return_lands(telemetry.settings)
+        self._machine.move(request, _NO_LANDING if hovers else _DETAILS[request])
+        recall = Code.RETURNED_EARLY, "it was told to return home"
+        self._interruption, self._takeover_s = recall if is_return else None, None
         self.tracker.record.overridden = False
         self.tracker.restart_wait()
 
     def _yield_command(self) -> None:
         telemetry = self._telemetry
         code = Code.FAILSAFE if telemetry.in_failsafe else Code.TAKEN_OVER
-        who = "a failsafe" if telemetry.in_failsafe else "the pilot or a failsafe"
-        words = telemetry.words_since(self._connection.channel.now_s - 5)
-        self._interruption = FlightError(code, f"{who} switched to {telemetry.mode_name}{words}")
-        text = f"Taken over: {self._interruption}. The bridge commands nothing until it is resumed."
+        # A failsafe that only warns leaves the pilot free to switch, so neither is ever certain.
+        cause = f"the pilot or a failsafe switched to {telemetry.mode_name}"
+        # What follows from a first cause, such as a landing after a return, does not replace it.
+        if self._takeover_s is None:
+            self._interruption, self._takeover_s = (code, cause), telemetry.clock_s
+        if telemetry.in_mission_mode:
+            self._interruption = self._takeover_s = None
+        words = self._words(telemetry.clock_s - _CAUSE_BEFORE_S, math.inf)
+        text = f"Taken over: {cause}{words}. The bridge commands nothing until it is resumed."
         self._machine.move(Change.TAKEOVER, FlightError(code, text))
         self.tracker.record.overridden = True
         self._drop_request(FlightError(code, text))

@@ -1,5 +1,6 @@
 """The work on the ground: put a sortie on the vehicle, check everything again, and start it."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,11 +9,12 @@ from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.progress.job import Job
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.field import distance_m
-from aoi_planner.mavlink import Connection, Procedure, transfer
+from aoi_planner.mavlink import Connection, Notice, Procedure, read_parameters, transfer
 from aoi_planner.planning import Plan
 from aoi_planner.settings import SafetySettings
 
-_CHECK_PATIENCE_S = 3.0
+_CHECK_PATIENCE_S = 15.0  # For a message that was lost to come again.
+_MEASURING_S = 15.0
 _HEARTBEAT_WAIT_S = 1.2
 _JUST_BOOTED_S = 60.0
 _RECENT_WORDS_S = 10.0
@@ -22,13 +24,17 @@ _SAME_LANDING_SPOT_M = 1.5
 class Loader:
     """`sortie` is what the vehicle was last seen to hold, or None if that is unknown."""
 
-    def __init__(self, connection: Connection, safety: SafetySettings) -> None:
+    def __init__(
+        self, connection: Connection, safety: SafetySettings, notify: Callable[[Notice], None]
+    ) -> None:
         self.sortie: Plan | None = None
         self.standing_down = False
         self._connection = connection
         self._channel = connection.channel
         self._telemetry = connection.telemetry
         self._safety = safety
+        self._notify = notify
+        self._noted: list[Notice] = []
         self._expected_mode = -1
 
     def load(self, job: Job) -> Procedure[Plan]:
@@ -39,9 +45,18 @@ class Loader:
         self.sortie = sortie
         return sortie
 
+    def prepare(self, job: Job) -> Procedure[None]:
+        """Upload, and say all that is known to stand in the way of a start."""
+        self._noted = []
+        yield from self._survey((yield from self.load(job)))
+
     def clear_for_start(self, job: Job) -> Procedure[Plan]:
         """Return the sortie, on the vehicle and read back just now, if every check passes."""
+        telemetry = self._telemetry
+        # Some may have been changed since, and PX4 tells only whoever changed them.
+        yield from read_parameters(self._channel, telemetry, list(telemetry.profile.settings.stock))
         yield from self._check(job)
+        yield from self._survey(self._next_sortie(job))
         fresh, sortie = self._next_sortie(job), self.sortie
         if sortie is None or not _flies_the_same(sortie, fresh):
             sortie = yield from self.load(job)
@@ -87,6 +102,7 @@ class Loader:
     def _stand_down(self) -> Procedure[None]:
         telemetry, commander = self._telemetry, self._connection.commander
         yield from self._channel.pause(_HEARTBEAT_WAIT_S)  # The last command may yet take effect.
+        yield from commander.await_heartbeat()
         with suppress(FlightError):
             if telemetry.armed and telemetry.on_ground:
                 yield from commander.disarm()
@@ -101,6 +117,19 @@ class Loader:
         assert telemetry.home is not None
         return job.next_sortie(telemetry.vehicle, telemetry.home)
 
+    def _survey(self, sortie: Plan) -> Procedure[None]:
+        connection, telemetry = self._connection, self._telemetry
+        for code, reason in preflight.setting_problems(connection, sortie):
+            raise FlightError(code, f"This vehicle cannot be started: {reason}.")
+        yield from self._channel.wait_until(
+            lambda: connection.streams.are_measured and bool(telemetry.counts["SYS_STATUS"]),
+            _MEASURING_S,
+        )
+        for note in preflight.notes(connection, sortie, self._safety):
+            if note not in self._noted:
+                self._noted.append(note)
+                self._notify(note)
+
     def _check(self, job: Job) -> Procedure[None]:
         telemetry, channel = self._telemetry, self._channel
 
@@ -109,18 +138,25 @@ class Loader:
             return next(problems, None)
 
         def has_settled() -> bool:
-            booting = telemetry.fix is not None and telemetry.fix.time_s < _JUST_BOOTED_S
+            booting = telemetry.clock_s < _JUST_BOOTED_S
             return not (booting and telemetry.prearm_failing)
+
+        asked_s = channel.now_s
+
+        def is_clear() -> bool:  # The battery is judged on a report from after the request.
+            return telemetry.heard_s("SYS_STATUS") >= asked_s and not problem()
 
         # An estimator needs most of a minute after boot before it lets the vehicle arm.
         yield from channel.wait_until(has_settled, _JUST_BOOTED_S)
-        yield from channel.wait_until(lambda: not problem(), _CHECK_PATIENCE_S)
+        yield from channel.wait_until(is_clear, _CHECK_PATIENCE_S)
         if found := problem() or next(
             preflight.battery_problems(telemetry, self._next_sortie(job), self._safety), None
         ):
             if telemetry.prearm_failing:
                 yield from self._connection.commander.ask_why_not_armable()
-            words = telemetry.words_since(channel.now_s - _RECENT_WORDS_S)
+            words = telemetry.statements.clause(
+                telemetry.clock_s - _RECENT_WORDS_S, warnings_only=True
+            )
             raise FlightError(found[0], f"Not starting: {found[1]}{words}.")
 
 

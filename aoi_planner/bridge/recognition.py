@@ -25,7 +25,8 @@ def recognise(
 def _is_of_an_earlier_flight(underway: Underway, telemetry: Telemetry) -> bool:
     """The pilot may have started the stored mission again, which sets clock or index back."""
     record = underway.record
-    latest_s = max([record.started_s or 0.0, *record.arrivals_s.values()])
+    last_s = record.last_fix.time_s if record.last_fix else 0.0
+    latest_s = max([record.started_s or 0.0, *record.arrivals_s.values(), last_s])
     if telemetry.fix is not None and telemetry.fix.time_s < latest_s:
         return True
     if not record.passed or telemetry.mission_seq is None or not telemetry.in_mission_mode:

@@ -30,6 +30,10 @@ class Recorder:
         self._flushed_s = 0.0
         self._problems: set[str] = set()
 
+    @property
+    def has_failed(self) -> bool:
+        return bool(self._problems)
+
     def save(self, job: Job, done: Callable[[str], None]) -> None:
         """`done` is told what went wrong, or "", from the disk's thread."""
         self._disk.submit(lambda: done(self._attempt(lambda: self.store.save(job))))

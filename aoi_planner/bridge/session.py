@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 from aoi_planner.bridge.bridge import Bridge
 from aoi_planner.bridge.events import Event, Status
+from aoi_planner.bridge.outlook import outlook
 from aoi_planner.bridge.recorder import Recorder
 from aoi_planner.bridge.states import IN_FLIGHT, Request, State
 from aoi_planner.errors import Code, FlightError
@@ -65,21 +66,15 @@ class Session:
     @property
     def outlook(self) -> str:
         """What the vehicle will do if the bridge stops now."""
-        state, telemetry = self.status.state, self.telemetry
-        if telemetry.armed and telemetry.in_mission_mode:
-            return (
-                "The vehicle flies the rest of its mission and lands at home by itself; "
-                "connect again to follow it."
-            )
-        if state is State.RETURNING:
-            return "The vehicle returns home and lands by itself."
-        if telemetry.armed:
-            return f"The vehicle stays in {telemetry.mode_name}; the pilot must see it down."
-        if state is State.STARTING:
-            return "A start was under way: if the vehicle takes off, it flies the whole mission."
-        if state is State.UPLOADING:
-            return "The vehicle stays on the ground; its mission may be incomplete, so upload anew."
-        return "The bridge has not armed the vehicle, which stays on the ground."
+        return outlook(self._bridge)
+
+    @property
+    def log_note(self) -> str:
+        """Where the latest flight is logged, as a sentence."""
+        if self.log.path is None:
+            return "The flight could not be logged."
+        how = "in part " if self._recorder.has_failed else ""
+        return f"The flight is logged {how}in {self.log.path}."
 
     def start(self) -> None:
         self._thread.start()
@@ -90,6 +85,8 @@ class Session:
         if self.alive:
             self._thread.join()
         self._link.close()
+        for job in self._bridge.backlog.take_unsaved(is_last=True):
+            self._recorder.save(job, self._on_saved)
         self._recorder.close()
 
     def set_plan(self, plan: Plan, *, restart: bool = False) -> None:

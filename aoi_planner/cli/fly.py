@@ -3,7 +3,6 @@
 import argparse
 import queue
 import time
-from pathlib import Path
 
 from aoi_planner.bridge import (
     AFTER_FLIGHT,
@@ -34,15 +33,17 @@ _SPARE_S = 60.0
 
 def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs.from_arguments(arguments)
-    log = fly(inputs, arguments.connect, arguments.start, arguments.restart, arguments.autopilot)
-    if log:
-        say(f"The flight is logged in {log}.")
+    log_note = fly(
+        inputs, arguments.connect, arguments.start, arguments.restart, arguments.autopilot
+    )
+    if log_note:
+        say(log_note)
 
 
 def fly(
     inputs: Inputs, url: str, start: bool, restart: bool = False, autopilot: str | None = None
-) -> Path | None:
-    """Upload the next sortie and, with `start`, follow it to the ground. Return its log."""
+) -> str:
+    """Upload the next sortie and, with `start`, follow it to the ground. Say where its log is."""
     parse_url(url)
     inputs.compile_solvers()  # Before connecting, as it would starve the link's thread.
     follower, plan = _Follower(url, inputs), None
@@ -75,17 +76,17 @@ def fly(
         if inputs.as_json:
             print(plan_json(plan), end="")
         inputs.write(plan)
-        return None
+        return ""
     text = plan_json(landed.plan, landed.flown) if inputs.as_json else flown_table(landed.flown)
     print(text.rstrip("\n"), flush=True)
     inputs.write(landed.plan, landed.flown)
     if landed.state is State.ABORTED:
         status = follower.session.status
-        raise FlightError(Code(status.code), f"{status.detail} See {follower.session.log.path}.")
+        raise FlightError(Code(status.code), f"{status.detail} {follower.session.log_note}")
     say(follower.session.status.detail)
     if landed.state is State.LANDED:
         say("Run the same command again to fly the next sortie.")
-    return follower.session.log.path
+    return follower.session.log_note
 
 
 class _Follower:
@@ -102,11 +103,13 @@ class _Follower:
             waited_s = time.monotonic() - began_s
             if waited_s > _CONNECT_S and (problem := self.session.link_problem):
                 raise problem
+            if self._status.code == Code.VEHICLE_SETTING.value and waited_s > _CONNECT_S:
+                raise FlightError(Code.VEHICLE_SETTING, self._status.detail)
             if waited_s > _FIX_S:
-                words = self.session.telemetry.words_since(began_s)
+                words = self.session.telemetry.statements.clause(0.0, warnings_only=True)
                 raise FlightError(
                     Code.NO_POSITION,
-                    f"The vehicle has no position fix after {_FIX_S:.0f} s{words}.",
+                    f"The vehicle has sent no position fix and home after {_FIX_S:.0f} s{words}.",
                 )
         return event
 

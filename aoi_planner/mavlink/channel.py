@@ -66,6 +66,10 @@ class Channel:
     def send(self, message: Message) -> None:
         self._outbox.append(message)
 
+    def command(self, command: int, *params: float, attempt: int = 0) -> None:
+        padded = params + (0,) * (7 - len(params))
+        self.send(mavlink.MAVLink_command_long_message(*self.target, command, attempt, *padded))
+
     def take_outbox(self) -> list[Message]:
         messages, self._outbox = self._outbox, []
         return messages

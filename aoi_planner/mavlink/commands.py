@@ -8,23 +8,12 @@ from aoi_planner.mavlink.items import speed_params
 from aoi_planner.mavlink.telemetry import Telemetry
 from aoi_planner.mavlink.wire import Message, enum_name, mavlink
 
-_TRIES = 10
+_TRIES = 12
 _ANSWER_S = 0.6
+_HEARTBEAT_S = 15.0  # The longest wait for one, on a link that is otherwise alive.
 _CONFIRM_S = 4.0
 # Right after boot or an upload, both autopilots refuse a start that they take seconds later.
 _PATIENCE_S = 12.0
-
-# About 1.3 kB/s in all: a quarter of a 57600 baud link.
-STREAM_RATES_HZ = {
-    "GLOBAL_POSITION_INT": 10.0,
-    "MISSION_CURRENT": 5.0,
-    "EXTENDED_SYS_STATE": 5.0,
-    "ATTITUDE": 5.0,
-    "HEARTBEAT": 4.0,  # It shows a takeover. PX4 keeps to 1 Hz, whatever is asked.
-    "SYS_STATUS": 1.0,
-    "GPS_RAW_INT": 1.0,
-    "HOME_POSITION": 1.0,
-}
 
 
 class Commander:
@@ -38,40 +27,17 @@ class Commander:
         self._telemetry = telemetry
         self.asked_mode: int | None = None
 
-    def request_streams(self) -> Procedure[bool]:
-        """Return False if the autopilot does not answer."""
-        for kind, rate_hz in STREAM_RATES_HZ.items():
-            message_id = getattr(mavlink, f"MAVLINK_MSG_ID_{kind}")
-            # A refusal is let pass: a stream that never comes fails the check before the start.
-            interval = (message_id, 1e6 / rate_hz)
-            if (yield from self._send(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, interval)) is None:
-                return False
-        return True
-
-    def read_parameters(self) -> Procedure[list[str]]:
-        """Read the motion parameters, and return the names that got no answer."""
-        known = self._telemetry.parameters
-        known.clear()
-        names = self._telemetry.profile.parameters
-        silent_rounds = 0
-        while missing := [name for name in names if name not in known]:
-            # An unknown name gets no answer at all; silence on every name is a congested link.
-            if silent_rounds >= (5 if known else 30):
-                break
-            for name in missing:
-                self._channel.send(
-                    mavlink.MAVLink_param_request_read_message(
-                        *self._channel.target, name.encode(), -1
-                    )
-                )
-            yield from self._channel.wait_until(lambda: len(known) == len(names), _ANSWER_S)
-            silent_rounds = 0 if any(name in known for name in missing) else silent_rounds + 1
-        return missing
-
     def ask_why_not_armable(self) -> Procedure[None]:
         """Have the autopilot repeat its failing checks as text."""
-        yield from self._send(mavlink.MAV_CMD_RUN_PREARM_CHECKS, ())
+        yield from self._ask(mavlink.MAV_CMD_RUN_PREARM_CHECKS, ())
         yield from self._channel.pause(0.5)
+
+    def await_heartbeat(self, done: Callable[[], bool] = lambda: False) -> Procedure[bool]:
+        """Wait for `done`, or for a heartbeat that would show the effect of all sent so far."""
+        telemetry, late_s = self._telemetry, self._channel.now_s + _ANSWER_S
+        return self._channel.wait_until(
+            lambda: done() or telemetry.heard_s("HEARTBEAT") >= late_s, _HEARTBEAT_S
+        )
 
     def start_mission(self) -> Procedure[None]:
         telemetry = self._telemetry
@@ -105,15 +71,28 @@ class Commander:
             patience_s,
         )
 
-    def resume_mission(self, speed_mps: float) -> Procedure[None]:
-        yield from self.set_mode(self._telemetry.profile.modes.mission)
-        if not self._telemetry.profile.resume_keeps_speed:
-            result = yield from self._send(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(speed_mps))
-            if result != mavlink.MAV_RESULT_ACCEPTED:
-                raise FlightError(
-                    Code.COMMAND_IGNORED,
-                    f"The mission resumed, but the autopilot did not confirm {speed_mps:g} m/s.",
-                )
+    def resume_mission(self, speed_mps: float, seq: int) -> Procedure[None]:
+        """`seq` is the item to go on from, should the autopilot rewind."""
+        telemetry, profile = self._telemetry, self._telemetry.profile
+        yield from self.set_mode(profile.modes.mission)
+        if profile.settings.resume_rewinds(telemetry.settings):
+            # An index from before the rewind may still be on its way.
+            fresh_s = self._channel.now_s + _ANSWER_S
+            yield from self.jump_to(
+                seq,
+                lambda: (
+                    telemetry.heard_s("MISSION_CURRENT") > fresh_s
+                    and (telemetry.mission_seq or 0) >= seq
+                ),
+            )
+        if not profile.resume_keeps_speed:
+            yield from self.set_speed(speed_mps)
+
+    def set_speed(self, speed_mps: float) -> Procedure[None]:
+        result = yield from self._ask(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(speed_mps))
+        if result != mavlink.MAV_RESULT_ACCEPTED:
+            text = f"The mission resumed, but the autopilot did not confirm {speed_mps:g} m/s."
+            raise FlightError(Code.COMMAND_IGNORED, text)
 
     def _start(self, patience_s: float) -> Procedure[None]:
         telemetry = self._telemetry
@@ -127,15 +106,20 @@ class Commander:
 
     def jump_to(self, seq: int, done: Callable[[], bool]) -> Procedure[None]:
         """`done` is asked before each repeat, so that a late one cannot turn the vehicle back."""
+        channel, telemetry = self._channel, self._telemetry
         for _ in range(_TRIES):
             if done():
                 return
-            self._channel.send(
-                mavlink.MAVLink_mission_set_current_message(*self._channel.target, seq)
+            channel.send(mavlink.MAVLink_mission_set_current_message(*channel.target, seq))
+            yield from channel.wait_until(done, _ANSWER_S)
+            indices = telemetry.counts["MISSION_CURRENT"]
+            yield from channel.wait_until(
+                lambda seen=indices: done() or telemetry.counts["MISSION_CURRENT"] > seen,  # type: ignore[misc]
+                _CONFIRM_S,
             )
-            yield from self._channel.wait_until(done, _ANSWER_S)
         if not done():
-            raise FlightError(Code.COMMAND_IGNORED, f"The autopilot did not move on to item {seq}.")
+            text = f"The autopilot was not seen to move on to item {seq}."
+            raise FlightError(Code.COMMAND_IGNORED, text)
 
     def _order(
         self,
@@ -145,35 +129,46 @@ class Commander:
         done: Callable[[], bool],
         patience_s: float = 0.0,
     ) -> Procedure[None]:
-        """Send a command until `done`, and again after each refusal for up to `patience_s`."""
-        channel = self._channel
-        began_s = channel.now_s
-        while True:
-            result = yield from self._send(command, params, done)
-            accepted = result == mavlink.MAV_RESULT_ACCEPTED
-            # The wait after a refusal also lets the autopilot's reason arrive.
-            if (yield from channel.wait_until(done, _CONFIRM_S if accepted else 1.0)):
-                return
-            if result is None or accepted or channel.now_s >= began_s + patience_s:
-                break
-        words = self._telemetry.words_since(began_s)
-        if result is None:
-            raise FlightError(
-                Code.NO_ANSWER, f"The autopilot did not answer the command to {action}{words}."
-            )
-        if accepted:
-            raise FlightError(
-                Code.COMMAND_IGNORED, f"The autopilot agreed to {action}, but did not do it{words}."
-            )
-        raise FlightError(
-            Code.COMMAND_REFUSED,
-            f"The autopilot refused to {action} ({enum_name('MAV_RESULT', result)})"
-            f"{words or _hint(command, result)}.",
-        )
+        """Send a command until a heartbeat shows `done`; after refusals, for `patience_s` only.
 
-    def _send(
-        self, command: int, params: tuple[float, ...], done: Callable[[], bool] = lambda: False
-    ) -> Procedure[int | None]:
+        It is repeated only once a later heartbeat has shown no effect: PX4 would rewind the
+        mission, and a late mode would override the pilot's.
+        """
+        channel, telemetry = self._channel, self._telemetry
+        began_s, said_s = channel.now_s, telemetry.clock_s
+        result, attempts, unanswered = None, 0, 0
+        while not done() and unanswered < _TRIES:
+            answer = yield from self._send(command, params, attempts)
+            attempts, unanswered = attempts + 1, unanswered + 1 if answer is None else 0
+            result = result if answer is None else answer
+            if answer == mavlink.MAV_RESULT_ACCEPTED:
+                yield from channel.wait_until(done, _CONFIRM_S)
+            # This wait also lets the autopilot's reason for a refusal arrive.
+            if not (yield from self.await_heartbeat(done)):
+                raise FlightError(Code.NO_ANSWER, f"The autopilot was not seen to {action}.")
+            # One answer may be the duplicate of an earlier command's.
+            if answer is not None and attempts > 1 and channel.now_s >= began_s + patience_s:
+                break
+        if done():
+            return
+        words = telemetry.statements.clause(said_s, warnings_only=True)
+        if result is None:
+            text = f"The autopilot did not answer the command to {action}{words}."
+            raise FlightError(Code.NO_ANSWER, text)
+        if result == mavlink.MAV_RESULT_ACCEPTED:
+            text = f"The autopilot agreed to {action}, but did not do it{words}."
+            raise FlightError(Code.COMMAND_IGNORED, text)
+        refusal = f"The autopilot refused to {action} ({enum_name('MAV_RESULT', result)})"
+        raise FlightError(Code.COMMAND_REFUSED, f"{refusal}{words or _hint(command, result)}.")
+
+    def _ask(self, command: int, params: tuple[float, ...]) -> Procedure[int | None]:
+        """Send a command that does no harm twice until it is answered, and return the result."""
+        for attempt in range(2 * _TRIES):
+            if (result := (yield from self._send(command, params, attempt))) is not None:
+                return result
+        return None
+
+    def _send(self, command: int, params: tuple[float, ...], attempt: int) -> Procedure[int | None]:
         """Return the acknowledgement's result, or None if none came."""
 
         def is_answer(message: Message) -> bool:
@@ -183,25 +178,17 @@ class Commander:
                 and message.result != mavlink.MAV_RESULT_IN_PROGRESS
             )
 
-        padded = params + (0,) * (7 - len(params))
-        for attempt in range(_TRIES):
-            # A lost ack is no reason to repeat what was done: PX4 would rewind the mission.
-            if done():
-                return int(mavlink.MAV_RESULT_ACCEPTED)
-            self._channel.send(
-                mavlink.MAVLink_command_long_message(
-                    *self._channel.target, command, attempt, *padded
-                )
-            )
-            if answer := (yield from self._channel.wait_for(is_answer, _ANSWER_S)):
-                return int(answer.result)
-        return None
+        self._channel.command(command, *params, attempt=attempt)
+        answer = yield from self._channel.wait_for(is_answer, _ANSWER_S)
+        return None if answer is None else int(answer.result)
 
 
 def _hint(command: int, result: int) -> str:
     """PX4 sends its reasons to ground stations only, so read what the code means."""
     if command == mavlink.MAV_CMD_MISSION_START and result == mavlink.MAV_RESULT_DENIED:
-        return ": it finds the mission infeasible, for example outside its geofence"
+        return ": that is its answer to a mission that it finds infeasible, as outside a geofence"
     if command in (mavlink.MAV_CMD_MISSION_START, mavlink.MAV_CMD_COMPONENT_ARM_DISARM):
-        return ": its arming checks fail, and a ground station will show which"
+        return (
+            ": that is its answer to a failing arming check, and a ground station will show which"
+        )
     return ""

@@ -1,23 +1,32 @@
 """Finds the autopilot on a link, keeps its telemetry coming, and notices when it goes silent."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.mavlink.channel import Channel, Procedure, Task
 from aoi_planner.mavlink.commands import Commander
+from aoi_planner.mavlink.queries import read_vehicle
+from aoi_planner.mavlink.streams import Streams
 from aoi_planner.mavlink.telemetry import (
     MULTICOPTERS,
     Telemetry,
     is_autopilot_heartbeat,
-    is_warning,
 )
 from aoi_planner.mavlink.wire import Message, mavlink, sender
 
 LINK_TIMEOUT_S = 3.5
 _HEARTBEAT_PERIOD_S = 1.0
 _LISTEN_S = 1.3  # Long enough to hear every vehicle on the link once.
-_STREAM_TIMEOUT_S = 5.0
+_LATEST_S = 1.0  # No packet is held up for longer.
+# The messages that carry no time, by what they tell of.
+_UNDATED = {
+    "HEARTBEAT": "mode",
+    "EXTENDED_SYS_STATE": "landed state",
+    "MISSION_CURRENT": "index",
+    "MISSION_ITEM_REACHED": "index",
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,7 @@ class Notice:
 
 
 class Connection:
-    """`ready` turns true once the streams are requested and the motion parameters read.
+    """`ready` turns true once the parameters are read, and `vehicle_id` with them.
 
     `problem` says why it is not, where a vehicle is heard.
     """
@@ -38,6 +47,8 @@ class Connection:
         self.channel = Channel()
         self.telemetry = Telemetry()
         self.commander = Commander(self.channel, self.telemetry)
+        self.streams = Streams(self.channel, self.telemetry)
+        self.vehicle_id = ""
         self.up = False
         self.ready = False
         self.problem: FlightError | None = None
@@ -47,10 +58,9 @@ class Connection:
         self._candidates: dict[int, Message] = {}
         self._choose_at_s = 0.0
         self._heard_s = 0.0
-        self._set_up_s = 0.0
         self._heartbeat_due_s = 0.0
         self._packet = 0
-        self._heartbeat_packet: int | None = None
+        self._latest: dict[str, tuple[int, float]] = {}
         self._reboots = 0
 
     @property
@@ -66,12 +76,14 @@ class Connection:
             return False
         if sender(message) != self.channel.target:
             return False
-        if self._is_late_heartbeat(message) or not self.channel.is_for_us(message):
+        if self._is_overtaken(message) or not self.channel.is_for_us(message):
             return False
         self._heard_s = now_s
         self.telemetry.update(message, now_s)
-        if is_warning(message):
-            self._notify(Notice(f"The autopilot says: {message.text.strip()}"))
+        telemetry = self.telemetry
+        said = telemetry.statements.take(message, telemetry.profile.reports, telemetry.clock_s)
+        if said and (said.is_warning or telemetry.armed):
+            self._notify(Notice(f"The autopilot says: {said.text}", said.is_warning))
         # Only a heartbeat shows what mode the vehicle came back in.
         if not self.up and message.get_type() == "HEARTBEAT":
             self._notify(Notice("The link to the vehicle is back.", warning=False))
@@ -94,8 +106,7 @@ class Connection:
             self._notify(Notice("The link to the vehicle is lost; reconnecting."))
         elif self.telemetry.reboots != self._reboots:
             self._connect()
-        elif not self._setup.busy and self._streams_have_stopped():
-            self._setup.begin(self._request_streams())
+        self.streams.tick()
         self._setup.step(None)
 
     def _consider(self, message: Message) -> None:
@@ -128,42 +139,39 @@ class Connection:
         self.up, self.ready = True, False
         self._heard_s = self.channel.now_s
         self._reboots = self.telemetry.reboots
+        self.streams = Streams(self.channel, self.telemetry)
         self._setup.begin(self._set_up())
 
     def _set_up(self) -> Procedure[None]:
         telemetry = self.telemetry
         if not telemetry.armed:
-            telemetry.home = None  # It may have been switched off and moved.
-        yield from self._request_streams()
-        unread = not telemetry.armed or not telemetry.parameters
-        if unread and (missing := (yield from self.commander.read_parameters())):
-            self._notify(Notice(f"The vehicle has no {', '.join(missing)}; using stock values."))
-        self.ready = True
+            telemetry.forget_vehicle()
+        while not (telemetry.armed and self.vehicle_id):
+            try:
+                missing = yield from read_vehicle(self.channel, telemetry)
+            except FlightError as error:
+                self.problem = error
+                continue
+            if missing:
+                names = ", ".join(missing)
+                self._notify(
+                    Notice(f"The vehicle does not answer for {names}; using stock values.")
+                )
+            board = telemetry.board_id or f"system {self.channel.system}"
+            self.vehicle_id = f"{telemetry.profile.name} {board}"
+            break
+        self.ready, self.problem = True, None
 
-    def _request_streams(self) -> Procedure[None]:
-        while not (yield from self.commander.request_streams()):
-            self.problem = FlightError(
-                Code.NO_ANSWER,
-                "The vehicle is heard, but answers nothing; check the link towards it, and "
-                "whether it needs bridge.signing_key_file.",
-            )
-        self.problem, self._set_up_s = None, self.channel.now_s
-
-    def _streams_have_stopped(self) -> bool:
-        """A ground station can reset them, and so does a reboot too short to lose the link."""
-        heard_s = min(map(self.telemetry.heard_s, ("GLOBAL_POSITION_INT", "EXTENDED_SYS_STATE")))
-        return self.channel.now_s - max(heard_s, self._set_up_s) > _STREAM_TIMEOUT_S
-
-    def _is_late_heartbeat(self, message: Message) -> bool:
-        """One that was overtaken would read as a change back to the earlier mode, or disarming."""
+    def _is_overtaken(self, message: Message) -> bool:
+        """A late packet would read as a change back to an earlier mode, index or landed state."""
         # The sequence number wraps at 256, so count its steps, forwards and back.
         self._packet += (message.get_seq() - self._packet + 128) % 256 - 128
-        if message.get_type() != "HEARTBEAT":
+        if (subject := _UNDATED.get(message.get_type())) is None:
             return False
-        recent = self.channel.now_s - self.telemetry.heard_s("HEARTBEAT") < _HEARTBEAT_PERIOD_S
-        if recent and self._heartbeat_packet is not None and self._packet < self._heartbeat_packet:
+        packet, heard_s = self._latest.get(subject, (0, -math.inf))
+        if self._packet <= packet and self.channel.now_s - heard_s < _LATEST_S:
             return True
-        self._heartbeat_packet = self._packet
+        self._latest[subject] = self._packet, self.channel.now_s
         return False
 
 

@@ -2,11 +2,12 @@
 
 import math
 import struct
-from collections import deque
+from collections import Counter
 from dataclasses import dataclass
 
 from aoi_planner.autopilots import PROFILES, Vehicle
 from aoi_planner.field import GeoPoint
+from aoi_planner.mavlink.statements import Statements
 from aoi_planner.mavlink.wire import Message, mavlink
 
 MULTICOPTERS = (
@@ -21,6 +22,7 @@ MULTICOPTERS = (
 _PROFILES = {profile.mav_autopilot: profile for profile in PROFILES.values()}
 # A smaller step back of the clock is a reordered packet.
 _REBOOT_STEP_S = 5.0
+_UNKNOWN = 65535
 _FAILSAFE_STATES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
 
 
@@ -77,14 +79,31 @@ class Telemetry:
         self.prearm_failing = False
         self.on_ground: bool | None = None
         self.mission_seq: int | None = None
-        self.parameters: dict[str, float] = {}
+        self.battery_voltage_v: float | None = None
+        self.board_id = ""
+        self.clock_s = 0.0  # The autopilot's, since its boot.
+        self.statements = Statements()
+        self.counts: Counter[str] = Counter()  # By message type, and of PARAM_VALUE by name too.
         self.reboots = 0
         self._heard_s: dict[str, float] = {}
-        self._warnings: deque[tuple[float, str]] = deque(maxlen=20)
+        self._values: dict[str, float] = {}
 
     @property
     def vehicle(self) -> Vehicle:
-        return Vehicle(self.profile.name, dict(self.parameters))
+        return Vehicle(self.profile.name, self.parameters)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Those that shape the motion, as far as they were read."""
+        return {
+            name: self._values[name] for name in self.profile.parameters if name in self._values
+        }
+
+    @property
+    def settings(self) -> dict[str, float]:
+        """Those that the profile's `settings` judge."""
+        stock = self.profile.settings.stock
+        return {name: self._values.get(name, value) for name, value in stock.items()}
 
     @property
     def mode_name(self) -> str:
@@ -98,23 +117,24 @@ class Telemetry:
         """Return when a message of this type last came, on the caller's clock."""
         return self._heard_s.get(kind, -math.inf)
 
-    def words_since(self, since_s: float) -> str:
-        """Return the autopilot's recent warnings as a clause to add to a refusal, or ""."""
-        texts = dict.fromkeys(text for heard_s, text in self._warnings.copy() if heard_s >= since_s)
-        return f'; the autopilot says "{"; ".join(texts)}"' if texts else ""
-
     def update(self, message: Message, now_s: float) -> None:
         kind = message.get_type()
         self._heard_s[kind] = now_s
+        self.counts[kind] += 1
         if kind == "GLOBAL_POSITION_INT":
+            self._set_clock(message.time_boot_ms / 1000)
             self._move(Fix.from_message(message))
         elif kind == "HEARTBEAT" and is_autopilot_heartbeat(message):
             self.profile = _PROFILES[message.autopilot]
             self.mav_type = message.type
-            self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+            armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+            if armed and not self.armed:
+                self.statements.forget()  # What kept it on the ground is no cause of anything now.
+            self.armed = armed
             self.mode = message.custom_mode
             self.in_failsafe = message.system_status in _FAILSAFE_STATES
         elif kind == "ATTITUDE":
+            self._set_clock(message.time_boot_ms / 1000)
             self.attitude_rad = (message.roll, message.pitch, message.yaw)
         elif kind == "MISSION_CURRENT":
             self.mission_seq = message.seq
@@ -124,36 +144,47 @@ class Telemetry:
             self.has_fix = message.fix_type >= mavlink.GPS_FIX_TYPE_3D_FIX
             self.satellites = message.satellites_visible
         elif kind == "SYS_STATUS":
-            percent = message.battery_remaining
-            self.battery_percent = percent if percent >= 0 else None
-            failing = (
-                message.onboard_control_sensors_enabled & ~message.onboard_control_sensors_health
+            self._read_status(message)
+        elif kind == "AUTOPILOT_VERSION":
+            self.board_id = bytes(message.uid2).rstrip(b"\0").hex() or f"{message.uid:x}".lstrip(
+                "0"
             )
-            self.prearm_failing = bool(failing & mavlink.MAV_SYS_STATUS_PREARM_CHECK)
         elif kind == "HOME_POSITION" and (message.latitude or message.longitude):
             self.home = GeoPoint(
                 message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000
             )
-        elif kind == "PARAM_VALUE" and message.param_id in self.profile.parameters:
+        elif kind == "PARAM_VALUE":
+            self.counts[message.param_id] += 1
             if math.isfinite(value := self._parameter_value(message)):
-                self.parameters[message.param_id] = value
-        elif is_warning(message):
-            self._warnings.append((now_s, message.text.strip()))
+                self._values[message.param_id] = value
+
+    def forget_vehicle(self) -> None:
+        """It may have been switched off and moved, retuned, or swapped for another."""
+        self.home, self.board_id = None, ""
+        self._values.clear()
+
+    def _set_clock(self, time_s: float) -> None:
+        if time_s < self.clock_s - _REBOOT_STEP_S:
+            self.reboots += 1
+            self.clock_s, self.fix = time_s, None
+            self.statements.forget()
+        self.clock_s = max(self.clock_s, time_s)
 
     def _move(self, fix: Fix) -> None:
-        if self.fix and fix.time_s < self.fix.time_s - _REBOOT_STEP_S:
-            self.reboots += 1
-        elif self.fix and fix.time_s < self.fix.time_s:
-            return
-        self.fix = fix
+        # Without an estimate, ArduPilot sends 0°,0°.
+        if fix.position != GeoPoint(0.0, 0.0) and not (self.fix and fix.time_s < self.fix.time_s):
+            self.fix = fix
+
+    def _read_status(self, message: Message) -> None:
+        percent, millivolts = message.battery_remaining, message.voltage_battery
+        self.battery_percent = percent if percent >= 0 else None
+        self.battery_voltage_v = millivolts / 1000 if 0 < millivolts < _UNKNOWN else None
+        checked = mavlink.MAV_SYS_STATUS_PREARM_CHECK
+        if self.profile.reports.lists_prearm_check:
+            checked &= message.onboard_control_sensors_enabled
+        self.prearm_failing = bool(checked & ~message.onboard_control_sensors_health)
 
     def _parameter_value(self, message: Message) -> float:
         if self.profile.bytewise_integers and message.param_type == mavlink.MAV_PARAM_TYPE_INT32:
             return float(struct.unpack("<i", struct.pack("<f", message.param_value))[0])
         return float(message.param_value)
-
-
-def is_warning(message: Message) -> bool:
-    return bool(
-        message.get_type() == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING
-    )

@@ -13,7 +13,7 @@ COMPANION_COMPONENT = 191
 
 
 class EventMessage(_dialect.MAVLink_message):  # type: ignore[misc]
-    """MAVLink's EVENT, which pymavlink leaves out. PX4 tells a companion its reasons in no other."""
+    """EVENT, which pymavlink leaves out. PX4 tells a companion its reasons in no other message."""
 
     id, msgname, crc_extra = 410, "EVENT", 160
     fieldnames = ordered_fieldnames = (
@@ -26,7 +26,7 @@ class EventMessage(_dialect.MAVLink_message):  # type: ignore[misc]
     def __init__(self, *values: int | bytes) -> None:
         super().__init__(self.id, self.msgname)
         self._fieldnames = list(self.fieldnames)
-        vars(self).update(zip(self.fieldnames, values, strict=True))
+        self.__dict__.update(zip(self.fieldnames, values, strict=True))
 
     def pack(self, mav: Any, force_mavlink1: bool = False) -> bytes:
         payload = self.unpacker.pack(*(getattr(self, name) for name in self.fieldnames))
@@ -39,6 +39,10 @@ mavlink.mavlink_map[EventMessage.id] = EventMessage
 def sender(message: Message) -> tuple[int, int]:
     """Return the system and component that sent `message`."""
     return message.get_srcSystem(), message.get_srcComponent()
+
+
+def message_id(kind: str) -> int:
+    return int(getattr(mavlink, f"MAVLINK_MSG_ID_{kind}"))
 
 
 def enum_name(enum: str, value: int) -> str:

@@ -127,6 +127,7 @@ def report_message(landed: Landed) -> msg.AgeReport:
                 outcome=stop.outcome,
                 predicted_age_s=float(stop.predicted_age_s),
                 flown_age_s=_number(stop.flown_age_s),
+                upload_reported=stop.upload_reported,
             )
             for stop in flown.stops
         ],
@@ -140,7 +141,13 @@ def report_message(landed: Landed) -> msg.AgeReport:
 
 def flown_from(message: msg.AgeReport) -> Flown:
     stops = tuple(
-        FlownStop(sensor.id, sensor.outcome, sensor.predicted_age_s, _known(sensor.flown_age_s))
+        FlownStop(
+            sensor.id,
+            sensor.outcome,
+            sensor.predicted_age_s,
+            _known(sensor.flown_age_s),
+            sensor.upload_reported,
+        )
         for sensor in message.sensors
     )
     return Flown(stops, tuple(message.sortie_times_s), message.aborted)

@@ -17,6 +17,7 @@ _COLOURS = {
     "waiting": ColorRGBA(r=0.6, g=0.6, b=0.6, a=1.0),
     "current": ColorRGBA(r=0.94, g=0.89, b=0.26, a=1.0),
     "visited": ColorRGBA(r=0.0, g=0.62, b=0.45, a=1.0),
+    "unconfirmed": ColorRGBA(r=0.34, g=0.71, b=0.91, a=1.0),
     "missed": ColorRGBA(r=0.84, g=0.37, b=0.0, a=1.0),
     "labels": ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0),
 }
@@ -34,6 +35,7 @@ def path_message(plan: Plan, header: Header) -> Path:
 def markers_message(plan: Plan, status: MissionStatus, header: Header) -> MarkerArray:
     """One sphere and one label per sensor; the sphere's namespace is the sensor's state."""
     states = {status.target: "current"}
+    states.update(dict.fromkeys(status.unconfirmed, "unconfirmed"))
     states.update(dict.fromkeys(status.missed, "missed"))
     states.update(dict.fromkeys(status.visited, "visited"))
     size_m = max(2.0, max(math.hypot(stop.east_m, stop.north_m) for stop in plan.stops) / 30)

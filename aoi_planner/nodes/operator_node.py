@@ -40,7 +40,7 @@ class OperatorNode(BaseNode):
         before, self._status, self._status_s = self._status, status, time.monotonic()
         if status.detail != before.detail:
             _say(status.detail)
-        done = len(status.visited) + len(status.missed)
+        done = len(status.visited) + len(status.missed) + len(status.unconfirmed)
         if status.target and status.target != before.target:
             _say(f"[{done + 1:2}/{done + len(status.owed)}] Flying to {status.target}.")
 

@@ -7,7 +7,7 @@ from aoi_planner.planning.document import (
     plan_json,
     to_json,
 )
-from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, Flown, FlownStop
+from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, Flown, FlownStop
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.ordering import RESERVE, ordered

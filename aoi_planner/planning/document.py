@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import GeoPoint
 from aoi_planner.planning.checks import check_plan
-from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, Flown
+from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, UNCONFIRMED, Flown
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.settings import Settings
@@ -138,9 +138,11 @@ def _add_flown(document: Document, flown: Flown) -> None:
         visited=flown.ids(COLLECTED),
         missed=flown.missed,
         owed=flown.ids(NOT_REACHED),
+        unconfirmed=flown.ids(UNCONFIRMED),
     )
     results = {stop.id: stop for stop in flown.stops}
     for stop in document["stops"]:
         result = results.get(stop["id"])
         stop["outcome"] = result.outcome if result else NOT_REACHED
+        stop["upload_reported"] = bool(result and result.upload_reported)
         stop["flown_age_s"] = result.flown_age_s if result else None

@@ -5,16 +5,27 @@ from dataclasses import dataclass
 COLLECTED = "collected"
 SILENT = "silent"  # The vehicle waited, but no upload was reported, or it failed.
 NOT_REACHED = "not_reached"
+UNCONFIRMED = "unconfirmed"  # The mission passed it during a gap long enough for the hover.
 
 
 @dataclass(frozen=True)
 class FlownStop:
-    """`flown_age_s` is None where telemetry did not show both the arrival and the delivery."""
+    """`flown_age_s` is None where telemetry did not show both the arrival and the delivery.
+
+    Without `upload_reported`, a sensor that counts as collected was only seen to be hovered over.
+    """
 
     id: str
     outcome: str
     predicted_age_s: float
     flown_age_s: float | None = None
+    upload_reported: bool = False
+
+    @property
+    def words(self) -> str:
+        """The outcome, for people."""
+        is_hovered = self.outcome == COLLECTED and not self.upload_reported
+        return "hovered" if is_hovered else self.outcome.replace("_", " ")
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ def flown_table(flown: Flown) -> str:
     rows = [["Sensor", "Predicted age s", "Flown age s", "Difference", "Outcome"]]
     for stop in flown.stops:
         ages = _compared(stop.predicted_age_s, stop.flown_age_s)
-        rows.append([stop.id, *ages, stop.outcome.replace("_", " ")])
+        rows.append([stop.id, *ages, stop.words])
     predicted_s = [
         stop.predicted_age_s
         for stop in flown.stops
@@ -66,7 +66,7 @@ def visit_line(sensor_id: str, began: bool) -> str:
 
 def _compared(predicted_s: float, flown_s: float | None) -> list[str]:
     if flown_s is None:
-        return [f"{predicted_s:.1f}", "-", "-"]
+        return ["-" if math.isnan(predicted_s) else f"{predicted_s:.1f}", "-", "-"]
     difference = f"{flown_s / predicted_s - 1:+.1%}" if predicted_s else "-"
     return [f"{predicted_s:.1f}", f"{flown_s:.1f}", difference]
 

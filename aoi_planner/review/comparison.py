@@ -53,36 +53,49 @@ def review_log(path: Path, field: Field, settings: Settings, home: GeoPoint | No
     # Only the stops are wanted of this plan: the order is the log's.
     unsolved = settings.updated({"planner.solver": "greedy", "flight.endurance_s": None})
     layout = plan_field(field, unsolved, home=home, vehicle=vehicle)
-    sorties = _find_sorties(flights, layout, home)
+    tracks = [Track(flight, home) for flight in flights]
+
+    def is_hidden(stop: Stop) -> bool:
+        return any(track.may_hide(stop, layout.speed_mps) for track in tracks)
+
+    sorties = _find_sorties([_Sortie(*pair, []) for pair in zip(flights, tracks, strict=True)], layout)
     if not sorties:
-        raise InputError(f"{path}: the vehicle came near no sensor of {field.source}.")
+        raise InputError(f"{path}: in this log the vehicle came near no sensor of {field.source}.")
     routes = [[visit.stop for visit in sortie.visits] for sortie in sorties]
     plan = hovering_in_turn(replace(layout, settings=settings, solver="log"), routes)
 
     predicted_s = {stop.id: stop.age_s for stop in plan.stops}
+    near_home_m = settings.safety.max_home_offset_m
     results = []
     for sortie in sorties:
-        landed, overhead_s = settings.flight.delivery == "landed", sortie.overhead_s
-        delivered_s = sortie.flight.touchdown_s if landed else overhead_s
+        overhead_s = sortie.overhead_s
+        delivered_s = overhead_s
+        if settings.flight.delivery == "landed":
+            is_home = distance_m(sortie.flight.fixes[-1].position, home) <= near_home_m
+            delivered_s = sortie.flight.landing.touchdown_s if is_home else None
         for visit in sortie.visits:
             # A log does not say whether an upload ended the hover, so coming to rest must do.
             stay, may_be_cut = visit.stay, settings.hover.until_upload
-            hovered = stay and (stay.came_to_rest if may_be_cut else stay.holds(visit.stop.dwell_s))
-            known = hovered and delivered_s is not None and overhead_s is not None
-            age_s = (delivered_s or 0.0) - visit.arrival_s if known else None
-            outcome = COLLECTED if hovered else NOT_REACHED
+            outcome, age_s = UNCONFIRMED if is_hidden(visit.stop) else NOT_REACHED, None
+            if stay and (stay.came_to_rest if may_be_cut else stay.holds(visit.stop.dwell_s)):
+                outcome = COLLECTED
+                if stay.is_dated and delivered_s is not None:
+                    age_s = delivered_s - visit.arrival_s
             results.append(FlownStop(visit.stop.id, outcome, predicted_s[visit.stop.id], age_s))
+    # A sensor that a gap may hide has no place in the order, and so no predicted age.
+    hidden = {stop.id for stop in layout.stops if stop.id not in predicted_s and is_hidden(stop)}
+    results += [FlownStop(name, UNCONFIRMED, math.nan) for name in sorted(hidden)]
     flown = Flown(
         tuple(results),
-        tuple(_duration_s(sortie.flight) for sortie in sorties),
+        tuple(sortie.flight.duration_s for sortie in sorties),
         tracks=tuple(sortie.track.points_m for sortie in sorties),
     )
-    not_visited = [sensor.id for sensor in field.sensors if sensor.id not in predicted_s]
+    known = {*predicted_s, *hidden}
+    not_visited = [sensor.id for sensor in field.sensors if sensor.id not in known]
     return Review(plan, flown, not_visited, _better_settings(plan, sorties))
 
 
-def _find_sorties(flights: list[LoggedFlight], layout: Plan, home: GeoPoint) -> list[_Sortie]:
-    sorties = [_Sortie(flight, Track(flight, home), []) for flight in flights]
+def _find_sorties(sorties: list[_Sortie], layout: Plan) -> list[_Sortie]:
     for stop in layout.stops:
         found = [(visit, sortie) for sortie in sorties if (visit := sortie.track.visit_to(stop))]
         if found:
@@ -119,7 +132,7 @@ def _better_settings(plan: Plan, sorties: list[_Sortie]) -> dict[str, float]:
         ObservedSortie(
             np.array([(0.0, 0.0, flight.altitude_m), *map(_place_m, sortie.visits)]),
             np.array([visit.stop.dwell_s for visit in sortie.visits]),
-            np.array([visit.arrival_s for visit in sortie.visits]),
+            np.array([_dated_s(visit) for visit in sortie.visits]),
             sortie.overhead_s,
         )
         for sortie in sorties
@@ -127,9 +140,12 @@ def _better_settings(plan: Plan, sorties: list[_Sortie]) -> dict[str, float]:
     return {**stated, **better_settings(observed, flight, plan.vehicle)}
 
 
+def _dated_s(visit: LoggedVisit) -> float:
+    """An arrival that fell in a gap teaches nothing."""
+    return math.nan if visit.stay and not visit.stay.is_dated else visit.arrival_s
+
+
 def _place_m(visit: LoggedVisit) -> tuple[float, float, float]:
     return visit.stop.east_m, visit.stop.north_m, visit.height_m
 
 
-def _duration_s(flight: LoggedFlight) -> float:
-    return (flight.touchdown_s or flight.fixes[-1].time_s) - flight.fixes[0].time_s

@@ -15,20 +15,20 @@ from aoi_planner.mavlink import (
     sender,
 )
 
-_AIRBORNE_M = 1.0
-
 
 @dataclass
 class LoggedFlight:
-    """From arming to disarming. `touchdown_s` is None if the log ends in the air."""
+    """From arming to just after disarming."""
 
     fixes: list[Fix] = field(default_factory=list)
-    touchdown_s: float | None = None
+    landing: LandingDetector = field(default_factory=LandingDetector)
     speed_mps: float | None = None  # The mission's, if the log holds its transfer.
 
     @property
-    def took_off(self) -> bool:
-        return any(abs(fix.height_m) > _AIRBORNE_M for fix in self.fixes)
+    def duration_s(self) -> float:
+        """Arming to touchdown, or 0 unless the log shows that."""
+        touchdown_s = self.landing.touchdown_s
+        return 0.0 if touchdown_s is None else touchdown_s - self.fixes[0].time_s
 
 
 def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
@@ -46,17 +46,16 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
         if flight is None and telemetry.armed:
             flight = LoggedFlight(speed_mps=speed_mps)
             flights.append(flight)
-        if flight is None or telemetry.fix is None:
+        if flight is None:
             continue
-        if not flight.fixes or telemetry.fix.time_s > flight.fixes[-1].time_s:
-            flight.fixes.append(telemetry.fix)
-        if telemetry.armed and not telemetry.on_ground:
-            flight.touchdown_s = None
-        elif flight.touchdown_s is None:
-            flight.touchdown_s = telemetry.fix.time_s
-        if not telemetry.armed:
+        flight.landing.update(message, telemetry)
+        fix = telemetry.fix
+        if fix and (not flight.fixes or fix.time_s > flight.fixes[-1].time_s):
+            flight.fixes.append(fix)
+        # The position after the disarming dates it.
+        if not telemetry.armed and message.get_type() == "GLOBAL_POSITION_INT":
             flight = None
-    flights = [flight for flight in flights if flight.took_off]
+    flights = [flight for flight in flights if flight.landing.airborne and flight.fixes]
     if not flights:
         raise InputError(f"{path}: the log has no positions of the vehicle in the air.")
     return telemetry.vehicle, flights

@@ -35,6 +35,7 @@ class Track:
         self._heights_m = np.array([fix.height_m for fix in flight.fixes])
         is_steady = np.array([abs(fix.climb_mps) < _LEVEL_MPS for fix in flight.fixes])
         self._level = is_steady & (np.abs(self._heights_m) > _ON_GROUND_M)
+        self._gaps = [(a, b) for a, b in pairwise(flight.fixes) if b.time_s - a.time_s > GAP_S]
         self.points_m = tuple((east, north) for east, north in self._places_m[::5].tolist())
 
     def visit_to(self, stop: Stop) -> LoggedVisit | None:
@@ -56,10 +57,22 @@ class Track:
         stay = max(detector.stays, key=lambda stay: stay.duration_s)
         return LoggedVisit(stop, stay.arrival_s, height_m, stay)
 
+    def may_hide(self, stop: Stop, speed_mps: float) -> bool:
+        """Whether a gap in the log is long enough for the hover at `stop`."""
+        assert stop.position is not None
+        fastest_mps = max(speed_mps, *(fix.speed_mps for fix in self._fixes))
+        for gap in self._gaps:
+            detector = VisitDetector(stop.position, None, fastest_mps)
+            for fix in gap:
+                detector.update(fix)
+            if detector.may_have_held(stop.dwell_s):
+                return True
+        return False
+
     def overhead_s(self, after_s: float) -> float | None:
         """Return when the vehicle first came above home, from `after_s` on."""
         detector = VisitDetector(self._home)
         for fix in self._fixes:
             if fix.time_s >= after_s and not detector.stay:
                 detector.update(fix)
-        return detector.stay.arrival_s if detector.stay else None
+        return detector.stay.arrival_s if detector.stay and detector.stay.is_dated else None

@@ -71,11 +71,11 @@ class Radio:
 
 
 class Rig:
-    def __init__(self, autopilot, settings=None, faults=None, home=DEMO_HOME, **vehicle_options):
+    def __init__(self, autopilot, settings=None, faults=None, home=DEMO_HOME, seed=0, **vehicle_options):
         self.autopilot = autopilot
         self.settings = settings or Settings()
         self.vehicle = SimVehicle(autopilot, home, **vehicle_options)
-        self.uplink, self.downlink = Radio(1, **(faults or {})), Radio(2, **(faults or {}))
+        self.uplink, self.downlink = (Radio(2 * seed + end, **(faults or {})) for end in (1, 2))
         self.now_s = 0.0
         self.on_step = lambda: None
         self.save = lambda job: None
@@ -183,7 +183,11 @@ class Rig:
 
     def orders(self, since=0):
         """What the bridge sent that could move the vehicle or change its mission."""
-        harmless = (mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, mavlink.MAV_CMD_RUN_PREARM_CHECKS)
+        harmless = (
+            mavlink.MAV_CMD_SET_MESSAGE_INTERVAL,
+            mavlink.MAV_CMD_REQUEST_MESSAGE,
+            mavlink.MAV_CMD_RUN_PREARM_CHECKS,
+        )
         return [
             message
             for message in self.sent[since:]

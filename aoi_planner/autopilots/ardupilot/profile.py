@@ -1,7 +1,8 @@
 """ArduPilot Copter."""
 
 from aoi_planner.autopilots.ardupilot.motion import ArduPilotMotion
-from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile
+from aoi_planner.autopilots.ardupilot.settings import SETTINGS
+from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
 
 ARDUPILOT = Profile(
     name="ardupilot",
@@ -33,6 +34,18 @@ ARDUPILOT = Profile(
         hold_as_delay=True,  # A waypoint's own hold is cut to whole seconds.
         settle_s=0.0,
         shortest_hold_s=0.1,  # A delay of zero would mean "wait until midnight".
+    ),
+    settings=SETTINGS,
+    reports=Reports(
+        self_paced=(),
+        lists_prearm_check=True,
+        charge_starts_full=True,
+        rewinds_on_disarm=True,
+        failsafe_may_hold=False,
+        routine_text=r"Mission: \d|Reached command|Delaying|(Arm|Disarm)ing motors|SIM Hit ground|"
+        r"EKF\d IMU\d|Field Elevation|Flight plan received",
+        event_text=lambda *_: "",
+        slow_link_remedy="raise the port's SERIALn_BAUD, or lower its SRn_ rates",
     ),
     start_arms=False,
     resume_keeps_speed=False,

@@ -2,8 +2,10 @@
 
 import math
 
-from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile
+from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
+from aoi_planner.autopilots.px4.events import event_text
 from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
+from aoi_planner.autopilots.px4.settings import SETTINGS
 
 
 def _mode(main: int, sub: int = 0) -> int:
@@ -41,6 +43,19 @@ PX4 = Profile(
         # After a fast leg it overshoots by about the hover's radius while its integrator unwinds.
         settle_s=5.0,
         shortest_hold_s=0.0,
+    ),
+    settings=SETTINGS,
+    reports=Reports(
+        self_paced=("HEARTBEAT", "MISSION_CURRENT"),
+        lists_prearm_check=False,
+        charge_starts_full=False,
+        rewinds_on_disarm=False,
+        failsafe_may_hold=True,
+        routine_text=r"Armed by|Takeoff detected|Executing Mission|Climb to|\[logger\]|Landing|"
+        r"Disarmed by landing|Mission finished|RTL|Return",
+        event_text=event_text,
+        slow_link_remedy="set the port's MAV_n_MODE to Minimal and its MAV_n_RATE to 0, or use "
+        "921600 baud with MAV_n_RATE 0",
     ),
     start_arms=True,
     resume_keeps_speed=True,

@@ -8,7 +8,7 @@ from aoi_planner.bridge.progress.record import SortieRecord
 from aoi_planner.bridge.states import Change
 from aoi_planner.errors import Code, FlightError, InputError
 from aoi_planner.field import GeoPoint, distance_m, to_local
-from aoi_planner.planning import NOT_REACHED, Flown, FlownStop, Plan, Stop, timed
+from aoi_planner.planning import NOT_REACHED, UNCONFIRMED, Flown, FlownStop, Plan, Stop, timed
 
 _OTHER_SITE_M = 1000.0
 
@@ -23,7 +23,10 @@ class Underway:
 
 @dataclass
 class Job:
-    """`results` holds the sensors that are no longer owed: collected, or waited for in vain."""
+    """`results` holds the sensors that are no longer owed: collected, silent or unconfirmed.
+
+    `vehicle_id` is empty in what release 1 saved, which counts for any vehicle.
+    """
 
     plan: Plan
     results: dict[str, FlownStop] = field(default_factory=dict)
@@ -32,6 +35,8 @@ class Job:
     aborted: str = ""
     aborted_code: Code | None = None
     underway: Underway | None = None
+    vehicle_id: str = ""
+    flown_unix_s: float = 0.0  # When its last flight was last heard.
 
     @property
     def owed(self) -> list[Stop]:
@@ -77,19 +82,29 @@ class Job:
     def close_unseen_sortie(self) -> None:
         """Close the sortie under way with what was saved of it."""
         assert self.underway is not None
-        results = self.underway.record.close(self.underway.sortie, None)
+        results = self.underway.record.results(self.underway.sortie, None)
         abort = FlightError(Code.BRIDGE_STOPPED, "it ended while the bridge was off")
         self.close_sortie(results, 0.0, [], abort)
 
     def landing_report(self) -> tuple[Change, str | FlightError]:
         owed = f"{len(self.owed)} of {len(self.plan.stops)} sensors are still owed"
-        missed = f" Missed: {', '.join(ids)}." if (ids := self.flown().missed) else ""
+        flown, notes = self.flown(), ""
+        if flown.missed:
+            notes += f" Missed: {', '.join(flown.missed)}."
+        if unconfirmed := flown.ids(UNCONFIRMED):
+            notes += (
+                f" Unconfirmed, as the hover was not seen: {', '.join(unconfirmed)}; to fly the "
+                "whole field again, give --restart or call ~/reset."
+            )
         if self.aborted_code:
-            text = f"Aborted: {self.aborted}. {owed}.{missed}"
+            text = f"Aborted: {self.aborted}. {owed}.{notes}"
             return Change.CUT_SHORT, FlightError(self.aborted_code, text)
         if self.owed:
-            return Change.SORTIE_DONE, f"Landed; {owed}. Swap the battery, and start again.{missed}"
-        return Change.FIELD_DONE, f"The mission is complete.{missed}"
+            return Change.SORTIE_DONE, f"Landed; {owed}. Swap the battery, and start again.{notes}"
+        return (
+            Change.FIELD_DONE,
+            f"The mission has ended.{notes}" if notes else "The mission is complete.",
+        )
 
     def snapshot(self) -> "Job":
         """Return a copy that the flight will not change."""
@@ -129,12 +144,12 @@ class Job:
         assert earlier.home is not None and plan.home is not None
         places = {stop.id: stop.position for stop in earlier.stops}
         if set(places) != {stop.id for stop in plan.stops}:
-            return Job(plan)
+            return Job(plan, vehicle_id=self.vehicle_id)
         before, now = places[plan.stops[0].id], plan.stops[0].position
         assert before is not None and now is not None
         shift_m = distance_m(before, now)
         if shift_m > _OTHER_SITE_M:
-            return Job(plan)
+            return Job(plan, vehicle_id=self.vehicle_id)
         if shift_m > max_home_offset_m:
             raise FlightError(
                 Code.FIELD_MOVED,

@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, FlownStop, Plan
+from aoi_planner.mavlink import Fix
+from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, FlownStop, Plan
+
+_SAVE_EVERY_S = 5.0  # So that a restarted bridge knows how long it was away.
 
 
 @dataclass
@@ -11,35 +14,47 @@ class SortieRecord:
 
     started_s: float | None = None
     airborne: bool = False
-    passed: int = 0  # How many of the sortie's hovers lie behind.
+    passed: int = 0  # How many of the sortie's hovers lie behind the mission's index.
     hovering: bool = False
     arrivals_s: dict[str, float] = field(default_factory=dict)
-    visited: list[str] = field(default_factory=list)
+    visited: list[str] = field(default_factory=list)  # Seen to be hovered over.
     uploads: dict[str, bool] = field(default_factory=dict)
     overhead_s: float | None = None
     overridden: bool = False  # Someone else changed the mode, and no resume was asked since.
+    unconfirmed: list[str] = field(default_factory=list)  # Passed in a gap that could hold a hover.
+    furthest_seq: int = 0
+    last_fix: Fix | None = None
 
     @property
     def summary(self) -> tuple[object, ...]:
         """Changes whenever the record is worth saving and showing again."""
-        return self.passed, self.hovering, self.airborne, self.overridden, len(self.uploads)
+        period = self.last_fix and self.last_fix.time_s // _SAVE_EVERY_S
+        marks = (
+            len(self.visited),
+            len(self.unconfirmed),
+            len(self.uploads),
+            sum(self.uploads.values()),
+        )
+        return self.passed, self.hovering, self.airborne, self.overridden, marks, period
 
     def outcome(self, sensor_id: str, sortie: Plan) -> str:
-        if sensor_id not in self.visited:
-            return NOT_REACHED
-        reports_expected = sortie.settings.hover.until_upload
-        return COLLECTED if self.uploads.get(sensor_id, not reports_expected) else SILENT
+        report = self.uploads.get(sensor_id)
+        if report:
+            return COLLECTED
+        if sensor_id in self.visited:
+            return SILENT if report is False or sortie.settings.hover.until_upload else COLLECTED
+        if sensor_id in self.unconfirmed:
+            return SILENT if report is False else UNCONFIRMED
+        return NOT_REACHED
 
-    def close(self, sortie: Plan, delivered_s: float | None) -> list[FlownStop]:
+    def results(self, sortie: Plan, delivered_s: float | None) -> list[FlownStop]:
         """Return what became of each sensor, given when the data got home, if that was seen."""
-        # A hover that was cut short still counts if its upload was reported.
-        cut_short = sortie.stops[self.passed : self.passed + self.hovering]
-        self.visited += [stop.id for stop in cut_short if self.uploads.get(stop.id)]
         results = []
         for stop in sortie.stops:
             outcome, age_s = self.outcome(stop.id, sortie), None
             arrival_s = self.arrivals_s.get(stop.id)
             if outcome == COLLECTED and delivered_s is not None and arrival_s is not None:
                 age_s = delivered_s - arrival_s
-            results.append(FlownStop(stop.id, outcome, stop.age_s, age_s))
+            reported = self.uploads.get(stop.id, False)
+            results.append(FlownStop(stop.id, outcome, stop.age_s, age_s, reported))
         return results

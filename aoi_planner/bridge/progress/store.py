@@ -10,13 +10,15 @@ from aoi_planner.bridge.progress.record import SortieRecord
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 from aoi_planner.files import write_whole
+from aoi_planner.mavlink import Fix
 from aoi_planner.planning import Document, FlownStop, plan_document, plan_from_document
 
-FORMAT_VERSION = 1
+# Version 2 adds the vehicle, the time, and what was not seen. Version 1 is read with none of them.
+FORMAT_VERSION = 2
 
 
 class ProgressStore:
-    """One file per field in `folder`."""
+    """One file per field and vehicle in `folder`."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -28,7 +30,7 @@ class ProgressStore:
     def save(self, job: Job) -> None:
         """Write `job`, or remove its file if it has nothing left to remember."""
         # The id may come from a topic, so it is never used as a file name.
-        name = hashlib.sha256(job.plan.field_id.encode()).hexdigest()[:16]
+        name = hashlib.sha256((job.plan.field_id + job.vehicle_id).encode()).hexdigest()[:16]
         path = self._folder / f"progress-{name}.json"
         if job.worth_saving:
             write_whole(path, json.dumps(_document(job), allow_nan=False))
@@ -40,6 +42,8 @@ def _document(job: Job) -> Document:
     underway = job.underway
     return {
         "format_version": FORMAT_VERSION,
+        "vehicle": job.vehicle_id,
+        "flown_unix_s": job.flown_unix_s,
         "plan": plan_document(job.plan),
         "results": [asdict(stop) for stop in job.results.values()],
         "sortie_times_s": job.sortie_times_s,
@@ -53,7 +57,7 @@ def _document(job: Job) -> Document:
 def _read(path: Path) -> Job:
     try:
         document = json.loads(path.read_bytes())
-        if document["format_version"] != FORMAT_VERSION:
+        if document["format_version"] not in (1, FORMAT_VERSION):
             raise ValueError(f"version {document['format_version']} is from a later release")
         underway = document["underway"]
         return Job(
@@ -63,11 +67,17 @@ def _read(path: Path) -> Job:
             [[GeoPoint(*point) for point in track] for track in document["tracks"]],
             document["aborted"],
             underway=underway
-            and Underway(
-                plan_from_document(underway["sortie"]), SortieRecord(**underway["record"])
-            ),
+            and Underway(plan_from_document(underway["sortie"]), _record(underway["record"])),
+            vehicle_id=str(document.get("vehicle", "")),
+            flown_unix_s=float(document.get("flown_unix_s") or path.stat().st_mtime),
         )
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             f"{path}: saved progress cannot be read ({error}); move the file away to start anew."
         ) from error
+
+
+def _record(document: Document) -> SortieRecord:
+    fix = document.get("last_fix")
+    last_fix = fix and Fix(**{**fix, "position": GeoPoint(**fix["position"])})
+    return SortieRecord(**{**document, "last_fix": last_fix})

@@ -31,6 +31,7 @@ def render_report(plan: Plan, flown: Flown | None = None) -> str:
         autopilot=plan.vehicle.profile.title,
         visits=visits,
         timed=[visit for visit in visits if visit.flown_age_s is not None],
+        is_reported=flown and all(s.upload_reported for s in flown.stops if s.outcome == COLLECTED),
         missed=[visit for visit in visits if visit.missed],
         sheets=[
             (sheet, draw_sheet(plan, flown, sheet) if len(sheets) > 1 else None) for sheet in sheets

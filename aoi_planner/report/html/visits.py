@@ -8,12 +8,12 @@ from aoi_planner.report.html.colours import AgeScale, ink_on
 
 # As many numbered stops as a phone's map has room for, and half a printed page has rows.
 _STOPS_PER_SHEET = 26
-_MISSED = {SILENT: "no upload", NOT_REACHED: "not reached"}
+_MISSED = {SILENT: "no upload", NOT_REACHED: "not reached", UNCONFIRMED: "unconfirmed"}
 
 
 @dataclass(frozen=True)
 class Visit:
-    """`number` counts through all sorties. `missed` says why there is no sample, or is empty."""
+    """`number` counts through all sorties. `missed` says why no sample is known, or is empty."""
 
     number: int
     stop: Stop
