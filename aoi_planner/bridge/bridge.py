@@ -246,7 +246,7 @@ class Bridge:
                 Notice(
                     f"Picking up {job.plan.source}, last flown {when}: {len(job.owed)} of "
                     f"{len(job.plan.stops)} sensors are still owed (--restart or ~/reset starts "
-"anew)."
+                    "anew)."
                 )
             )
         elif cause is Change.UPLOAD_BEGAN and self.backlog.is_begun_by_another(job.plan):

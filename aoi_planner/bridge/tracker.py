@@ -12,7 +12,7 @@ from aoi_planner.bridge.events import Visit
 from aoi_planner.bridge.landing_detector import LandingDetector
 from aoi_planner.bridge.mission import Hover, build_mission
 from aoi_planner.bridge.progress.record import SortieRecord
-from aoi_planner.bridge.visit_detector import GAP_S, Stay, VisitDetector
+from aoi_planner.bridge.visit_detector import GAP_S, LEFT_RADIUS_M, Stay, VisitDetector
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.mavlink import Fix, Message, Telemetry
 from aoi_planner.planning import FlownStop, Plan

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator
 from typing import TypeVar
 
 from aoi_planner.errors import FlightError
-from aoi_planner.mavlink.wire import COMPANION_COMPONENT, Message
+from aoi_planner.mavlink.wire import COMPANION_COMPONENT, Message, mavlink
 
 T = TypeVar("T")
 Procedure = Generator[None, Message | None, T]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.mavlink.channel import Channel, Procedure
 from aoi_planner.mavlink.telemetry import Telemetry
-from aoi_planner.mavlink.wire import message_id
+from aoi_planner.mavlink.wire import mavlink, message_id
 
 _ROUND_S = 0.6
 _ANSWERS_BESIDE = 20  # By loss alone, one in a million goes unanswered for that long.

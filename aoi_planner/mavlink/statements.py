@@ -6,7 +6,7 @@ from collections import deque
 from typing import NamedTuple
 
 from aoi_planner.autopilots import Reports
-from aoi_planner.mavlink.wire import Message
+from aoi_planner.mavlink.wire import Message, mavlink
 
 _CHUNK_CHARACTERS = 50
 

@@ -8,7 +8,7 @@ from collections import deque
 
 from aoi_planner.mavlink.channel import Channel
 from aoi_planner.mavlink.telemetry import Telemetry
-from aoi_planner.mavlink.wire import message_id
+from aoi_planner.mavlink.wire import mavlink, message_id
 
 # About 1.3 kB/s in all: a quarter of a 57600 baud link.
 RATES_HZ = {

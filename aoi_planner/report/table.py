@@ -1,5 +1,6 @@
 """Plans, flights and visits as text for a terminal or a log."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 

@@ -8,14 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from aoi_planner.errors import InputError
-from aoi_planner.field import Field, GeoPoint
+from aoi_planner.field import Field, GeoPoint, distance_m
 from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning import (
     COLLECTED,
     NOT_REACHED,
+    UNCONFIRMED,
     Flown,
     FlownStop,
     Plan,
+    Stop,
     hovering_in_turn,
     plan_field,
 )
@@ -58,7 +60,9 @@ def review_log(path: Path, field: Field, settings: Settings, home: GeoPoint | No
     def is_hidden(stop: Stop) -> bool:
         return any(track.may_hide(stop, layout.speed_mps) for track in tracks)
 
-    sorties = _find_sorties([_Sortie(*pair, []) for pair in zip(flights, tracks, strict=True)], layout)
+    sorties = _find_sorties(
+        [_Sortie(*pair, []) for pair in zip(flights, tracks, strict=True)], layout
+    )
     if not sorties:
         raise InputError(f"{path}: in this log the vehicle came near no sensor of {field.source}.")
     routes = [[visit.stop for visit in sortie.visits] for sortie in sorties]
@@ -147,5 +151,3 @@ def _dated_s(visit: LoggedVisit) -> float:
 
 def _place_m(visit: LoggedVisit) -> tuple[float, float, float]:
     return visit.stop.east_m, visit.stop.north_m, visit.height_m
-
-

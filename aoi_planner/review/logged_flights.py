@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from aoi_planner.autopilots import Vehicle
+from aoi_planner.bridge import LandingDetector
 from aoi_planner.errors import InputError
 from aoi_planner.mavlink import (
     Fix,

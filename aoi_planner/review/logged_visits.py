@@ -4,10 +4,11 @@ A log need not hold the mission, so a hover's height is the one that was held lo
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from aoi_planner.bridge import Stay, VisitDetector
+from aoi_planner.bridge import GAP_S, Stay, VisitDetector
 from aoi_planner.field import GeoPoint, to_local
 from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning import Stop

@@ -1,8 +1,17 @@
 """Whole flights in seeded trouble, with every claim held against what the vehicle really did."""
 
+import math
+
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from aoi_planner.bridge.events import Landed, Status, Visit
+from aoi_planner.bridge.mission import build_mission
+from aoi_planner.bridge.progress.store import ProgressStore
+from aoi_planner.bridge.states import IN_FLIGHT, State
+from aoi_planner.mavlink.wire import mavlink
+from aoi_planner.planning.flown import COLLECTED, NOT_REACHED
 from support.rig import AUTOPILOTS, Rig, make_plan, pairs
 
 NEAR = {"a": (25, 0), "b": (25, 25)}

@@ -71,7 +71,9 @@ class Radio:
 
 
 class Rig:
-    def __init__(self, autopilot, settings=None, faults=None, home=DEMO_HOME, seed=0, **vehicle_options):
+    def __init__(
+        self, autopilot, settings=None, faults=None, home=DEMO_HOME, seed=0, **vehicle_options
+    ):
         self.autopilot = autopilot
         self.settings = settings or Settings()
         self.vehicle = SimVehicle(autopilot, home, **vehicle_options)

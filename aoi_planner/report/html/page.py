@@ -5,7 +5,7 @@ from pathlib import Path, PurePath
 import jinja2
 from markupsafe import Markup
 
-from aoi_planner.planning import RESERVE, Flown, Plan
+from aoi_planner.planning import COLLECTED, RESERVE, Flown, Plan
 from aoi_planner.report.html.colours import AGE_RAMP, sortie_colour
 from aoi_planner.report.html.comparison import list_rivals
 from aoi_planner.report.html.drawing import NARROW, WIDE, draw_field, draw_sheet

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, Flown, Plan, Stop
+from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, Flown, Plan, Stop
 from aoi_planner.report.html.colours import AgeScale, ink_on
 
 # As many numbered stops as a phone's map has room for, and half a printed page has rows.
