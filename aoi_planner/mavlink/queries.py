@@ -13,7 +13,7 @@ from aoi_planner.mavlink.wire import mavlink, message_id
 
 _ROUND_S = 0.6
 _ANSWERS_BESIDE = 20  # By loss alone, one in a million goes unanswered for that long.
-_MOST_SILENT_ROUNDS = 25
+_MOST_SILENT_ROUNDS = 18
 _VERSION = "AUTOPILOT_VERSION"
 
 

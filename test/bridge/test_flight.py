@@ -9,8 +9,8 @@ from aoi_planner.bridge.events import Landed, Reply, Visit
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.states import Request, State
 from aoi_planner.mavlink.wire import mavlink
-from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT
-from support.rig import Rig, decoded, make_plan, pairs
+from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED
+from support.rig import Rig, make_plan, pairs
 
 
 def hover_times_s(rig):
@@ -211,7 +211,8 @@ def test_a_lost_link_is_reported_once_and_the_flight_is_followed_on(rig):
     landed = rig.land()
     assert sum("is lost" in text for text in rig.notices) == 1
     assert landed.state is State.COMPLETE
-    assert rig.visits == pairs(plan)
+    assert rig.visits == pairs(plan)[:2] + pairs(plan)[4:]
+    assert [stop.outcome for stop in landed.flown.stops] == [COLLECTED, UNCONFIRMED, COLLECTED]
     assert [stop.flown_age_s is None for stop in landed.flown.stops] == [False, True, False]
 
 
@@ -323,7 +324,7 @@ def test_a_pilot_who_lands_changes_mode_and_lifts_off_again_has_taken_over(rig):
         mavlink.MAVLink_extended_sys_state_message(0, mavlink.MAV_LANDED_STATE_IN_AIR),
     ):
         assert rig.status.state is State.FLYING
-        rig.bridge.receive(decoded(message, (1, 1)), rig.now_s + 1.5)
+        rig.bridge.receive(rig.from_vehicle(message), rig.now_s + 1.5)
     assert rig.status.state is State.OVERRIDDEN
 
 

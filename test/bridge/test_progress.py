@@ -15,6 +15,7 @@ from aoi_planner.field import DEMO_HOME
 from aoi_planner.field.geodesy import to_geographic
 from aoi_planner.mavlink.wire import mavlink
 from aoi_planner.planning.timing import hovering_in_turn
+from aoi_planner.sim.vehicle import SimVehicle
 from support.rig import ARM, Rig, make_plan, pairs
 
 FAR_APART = {"east": (300, 0), "east2": (300, 30), "west": (-300, 0), "west2": (-300, 30)}
@@ -116,7 +117,8 @@ def test_a_restarted_bridge_follows_its_mission_without_uploading_or_starting(
     assert rig.status.state is State.COMPLETE
     assert rig.orders() == []
     assert rig.visits[-2:] == pairs(plan)[-2:]
-    assert (rig.visits[0][0] == plan.stops[1].id) == remembers
+    assert rig.visits[0][0] == plan.stops[1].id
+    assert rig.status.unconfirmed == (() if remembers else (plan.stops[0].id,))
     assert (landed.flown.stops[0].flown_age_s is not None) == remembers
 
 
@@ -152,7 +154,9 @@ def test_progress_of_format_version_1_opens_whole(tmp_path):
     assert len(job.tracks[0]) > 2
 
 
-@pytest.mark.parametrize("content", ["", "[]", '{"format_version": 1}', {"format_version": 2}])
+@pytest.mark.parametrize(
+    "content", ["", "[]", '{"format_version": 1}', {"format_version": 2}, {"format_version": 3}]
+)
 def test_unreadable_progress_is_refused_by_name_and_left_alone(tmp_path, content):
     path = tmp_path / "progress-x.json"
     path.write_text(content if isinstance(content, str) else json.dumps(content))
@@ -195,3 +199,55 @@ def test_a_saved_flight_is_not_taken_for_a_later_one_that_the_pilot_started(rig,
     rig.restart_bridge(store.load())
     assert rig.land().flown.max_age_s == pytest.approx(plan.max_age_s, rel=0.1)
     assert rig.visits == pairs(plan)
+
+
+def test_a_rehearsal_on_one_vehicle_does_not_count_for_another(rig, store):
+    plan = abort_after_one(rig)
+    other = Rig(rig.autopilot, uid=77)
+    other.save = store.save
+    other.restart_bridge(store.load())
+    other.take_off(plan)
+    assert any("Another vehicle left" in text for text in other.notices)
+    other.land()
+    assert other.visits == pairs(plan)
+    rig.restart_bridge(store.load())
+    assert len(rig.load(plan).owed) == 2
+
+
+def test_a_vehicle_swapped_under_a_running_bridge_gets_the_whole_field(rig):
+    plan = abort_after_one(rig)
+    rig.vehicle = SimVehicle(rig.autopilot, DEMO_HOME, uid=77)
+    rig.run_until(lambda: rig.status.state is State.READY)
+    assert len(rig.status.owed) == len(plan.stops)
+
+
+@pytest.mark.parametrize(
+    ("later_s", "words"),
+    [
+        (0, "less than 2 minutes ago"),
+        (3 * 86_400, "3 days ago"),
+        (-86_400, "clock has not reached"),
+    ],
+)
+def test_progress_that_is_picked_up_says_how_old_it_is(rig, store, later_s, words):
+    plan = abort_after_one(rig)
+    rig.epoch_s += later_s
+    rig.restart_bridge(store.load())
+    rig.load(plan)
+    assert any(words in text for text in rig.notices)
+
+
+def test_progress_that_names_no_vehicle_counts_and_passes_to_the_first_that_starts(
+    rig, store, tmp_path
+):
+    plan = abort_after_one(rig)
+    (job,) = store.load()
+    next(tmp_path.glob("progress-*")).unlink()
+    store.save(replace(job, vehicle_id=""))
+    other = Rig(rig.autopilot, uid=77)
+    other.save = store.save
+    other.restart_bridge(store.load())
+    assert len(other.load(plan).owed) == 2
+    assert [job.vehicle_id for job in store.load()] == [""]
+    assert other.ask("start").success
+    assert [job.vehicle_id for job in store.load()] == [other.bridge.connection.vehicle_id]

@@ -32,8 +32,9 @@ def boot(kind, tmp_path, compiled_solvers):
     """Start the vehicle, and return the ground station that watches it."""
     with ExitStack() as stack:
 
-        def start(speedup=None, **parameters):
-            vehicle = running_vehicle(kind, tmp_path, speedup=speedup, parameters=parameters)
+        def start(speedup=None, port_bytes_per_s=None, **parameters):
+            options = {"speedup": speedup, "port_bytes_per_s": port_bytes_per_s}
+            vehicle = running_vehicle(kind, tmp_path, parameters=parameters, **options)
             return stack.enter_context(Station(stack.enter_context(vehicle)))
 
         yield start

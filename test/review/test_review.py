@@ -5,6 +5,8 @@ import pytest
 from aoi_planner.errors import InputError
 from aoi_planner.field.sensors import Field, LocalPoint, Sensor
 from aoi_planner.mavlink.tlog import FlightLog
+from aoi_planner.planning.flown import UNCONFIRMED
+from aoi_planner.report.table import flown_table
 from aoi_planner.review.comparison import review_log
 from support.rig import Rig, make_plan
 
@@ -76,3 +78,25 @@ def test_the_wrong_field_or_file_is_refused(tmp_path):
     path.write_text("id,x,y\n")
     with pytest.raises(InputError, match=r"not a \.tlog"):
         review_log(path, field_of(SQUARE), plan.settings, None)
+
+
+def test_a_gap_in_a_log_hides_a_hover_and_dates_nothing(autopilot, tmp_path):
+    plan = make_plan(autopilot, SQUARE)
+    hidden_s = plan.route[0].waypoints[2].time_s
+
+    def keep(message):
+        clock_s.append(getattr(message, "time_boot_ms", clock_s[-1] * 1000) / 1000)
+        return not (
+            hidden_s - 10 < clock_s[-1] < hidden_s + 25 or clock_s[-1] > plan.flight_time_s - 15
+        )
+
+    clock_s = [0]
+    path, _ = logged_flight(tmp_path, plan, keep=keep)
+    review = review_log(path, field_of({**SQUARE, "far": (-400, 0)}), plan.settings, None)
+    assert review.flown.ids(UNCONFIRMED) == [plan.stops[1].id]
+    assert (review.not_visited, review.flown.max_age_s, review.flown.sortie_times_s) == (
+        ["far"],
+        None,
+        (0,),
+    )
+    assert "unconfirmed" in flown_table(review.flown)

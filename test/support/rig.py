@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import random
+import time
 
 from aoi_planner.autopilots.vehicle import PROFILES, Vehicle
 from aoi_planner.bridge.bridge import Bridge
@@ -78,7 +79,7 @@ class Rig:
         self.settings = settings or Settings()
         self.vehicle = SimVehicle(autopilot, home, **vehicle_options)
         self.uplink, self.downlink = (Radio(2 * seed + end, **(faults or {})) for end in (1, 2))
-        self.now_s = 0.0
+        self.now_s, self.epoch_s = 0.0, time.time()
         self.on_step = lambda: None
         self.save = lambda job: None
         self._vehicle_codec = Codec(self.vehicle.system_id, 1)
@@ -86,7 +87,7 @@ class Rig:
         self.restart_bridge()
 
     def restart_bridge(self, saved=()):
-        self.bridge = Bridge(self.settings, saved)
+        self.bridge = Bridge(self.settings, saved, lambda: self.epoch_s + self.now_s)
         self.events, self.sent = [], []
 
     @property
@@ -111,13 +112,15 @@ class Rig:
     def step(self, step_s=0.1):
         self.now_s += step_s
         for message in self.vehicle.advance(step_s):
-            frame = self._vehicle_codec.pack(message)
-            self.downlink.send(self._bridge_codec.unpack(frame)[0], self.now_s)
+            self.downlink.send(self.from_vehicle(message), self.now_s)
         if self.bridge:
             self._turn_bridge()
         for message in self.uplink.arrived(self.now_s):
             self.vehicle.receive(message)
         self.on_step()
+
+    def from_vehicle(self, message):
+        return self._bridge_codec.unpack(self._vehicle_codec.pack(message))[0]
 
     def _turn_bridge(self):
         for message in self.downlink.arrived(self.now_s):

@@ -2,6 +2,7 @@
 
 import math
 import queue
+import struct
 import threading
 import time
 from typing import NamedTuple
@@ -48,6 +49,18 @@ class Station:
 
     def send(self, message):
         self._outbox.put(message)
+
+    def set_parameter(self, name, value):
+        """An int is sent as PX4 takes one: as its own bytes."""
+        kind = mavlink.MAV_PARAM_TYPE_REAL32
+        if self.vehicle.autopilot == "px4" and isinstance(value, int):
+            kind, value = (
+                mavlink.MAV_PARAM_TYPE_INT32,
+                struct.unpack("<f", struct.pack("<i", value))[0],
+            )
+        self.send(
+            mavlink.MAVLink_param_set_message(self.vehicle.system_id, 1, name.encode(), value, kind)
+        )
 
     def select_mode(self, px4, ardupilot):
         name = px4 if self.vehicle.autopilot == "px4" else ardupilot
