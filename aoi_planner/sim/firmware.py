@@ -24,6 +24,7 @@ NOT_NOW: int = mavlink.MAV_RESULT_TEMPORARILY_REJECTED
 UNSUPPORTED: int = mavlink.MAV_RESULT_UNSUPPORTED
 CRITICAL: int = mavlink.MAV_SEVERITY_CRITICAL
 WARNING: int = mavlink.MAV_SEVERITY_WARNING
+NOTICE: int = mavlink.MAV_SEVERITY_NOTICE
 INFO: int = mavlink.MAV_SEVERITY_INFO
 FORCE = 21196
 _TEXT_BYTES = 50
@@ -34,12 +35,28 @@ class Faults:
     """What a test can set, to see how a client copes."""
 
     battery_percent: float = 100.0
+    # None follows the charge, as a pack of four cells.
+    battery_voltage_v: float | None = None
     has_fix: bool = True
+    has_radio_control: bool = True
+    # For this long after boot, the pre-arm checks fail.
+    boot_s: float = 0.0
     mav_type: int = mavlink.MAV_TYPE_QUADROTOR
     # Why arming is refused; empty if it is not.
     arming_refusal: str = ""
     # The air's velocity, east and north.
     wind_mps: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def measured_percent(self) -> int:
+        """The charge as it is reported; -1 if it is unknown."""
+        return max(-1, min(100, math.ceil(self.battery_percent)))
+
+    @property
+    def measured_voltage_v(self) -> float:
+        if self.battery_voltage_v is None:
+            return 14.0 + 0.028 * self.measured_percent
+        return self.battery_voltage_v
 
 
 @dataclass
@@ -48,6 +65,7 @@ class Hardware:
 
     origin: GeoPoint
     system_id: int
+    uid: int
     parameters: Parameters
     capacity: int
     faults: Faults
@@ -96,6 +114,7 @@ class Firmware(ABC):
     PARAMETERS: ClassVar[type[Parameters]]
     # The items that a common flight controller has room for.
     CAPACITY: ClassVar[int]
+    MISSION_MODE: ClassVar[int]
     NO_FIX_TEXT: ClassVar[str]
     VTOL_STATE: ClassVar[int]
     EXTRA_CAPABILITIES: ClassVar[int] = 0
@@ -186,7 +205,12 @@ class Firmware(ABC):
         return heard_s is not None and self.time_s - heard_s > timeout_s
 
     def arming_problem(self) -> str:
-        return self.faults.arming_refusal or ("" if self.faults.has_fix else self.NO_FIX_TEXT)
+        has_position = self.faults.has_fix and self.time_s >= self.faults.boot_s
+        return self.faults.arming_refusal or ("" if has_position else self.NO_FIX_TEXT)
+
+    def sensor_health(self) -> dict[int, bool]:
+        """Return whether each is healthy, of the SYS_STATUS bits that only this autopilot sets."""
+        return {}
 
     def broadcast(self, message: Message) -> None:
         for port in self.ports:
@@ -219,6 +243,10 @@ class Firmware(ABC):
 
     @abstractmethod
     def read_tuning(self) -> Tuning: ...
+
+    @abstractmethod
+    def uids(self) -> tuple[int, list[int]]:
+        """Return AUTOPILOT_VERSION's `uid`, and the 18 bytes of its `uid2`."""
 
     @abstractmethod
     def hover(self) -> None:

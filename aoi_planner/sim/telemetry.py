@@ -87,8 +87,12 @@ def _status(firmware: Firmware) -> Message:
     if firmware.arming_problem() and not firmware.armed:
         healthy &= ~mavlink.MAV_SYS_STATUS_PREARM_CHECK
     present = _SENSORS & ~firmware.UNLISTED_SENSORS
-    percent = max(-1, min(100, math.ceil(firmware.faults.battery_percent)))
-    battery = (14000 + 28 * percent, -1, percent)
+    for sensor, is_healthy in firmware.sensor_health().items():
+        present |= sensor
+        healthy = healthy | sensor if is_healthy else healthy & ~sensor
+    percent = firmware.faults.measured_percent
+    voltage_mv = max(0, min(_UNKNOWN, round(firmware.faults.measured_voltage_v * 1000)))
+    battery = (voltage_mv, -1, percent)
     return mavlink.MAVLink_sys_status_message(present, present, healthy, 0, *battery, *[0] * 6)
 
 
@@ -115,7 +119,7 @@ def _version(firmware: Firmware) -> Message:
     )
     no_hash = [0] * 8
     return mavlink.MAVLink_autopilot_version_message(
-        abilities, firmware.RELEASE, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, 0
+        abilities, firmware.RELEASE, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, *firmware.uids()
     )
 
 
@@ -146,6 +150,7 @@ def send_due(firmware: Firmware, port: Port) -> float:
     for message_id, due_s in port.due_s.items():
         if due_s <= now_s:
             send(firmware, port, message_id)
+            port.sent_s[message_id] = firmware.time_s
             interval_s = port.intervals_s.get(message_id)
             if interval_s is None:
                 # Nobody asked, and nothing moves on the ground.
@@ -156,7 +161,8 @@ def send_due(firmware: Firmware, port: Port) -> float:
 
 def set_interval(firmware: Firmware, port: Port, command: Message) -> int:
     message_id, interval_us = whole(command.param1), whole(command.param2)
-    result = firmware.interval_result(message_id, _can_stream(firmware, message_id))
+    is_known = _can_stream(firmware, message_id) or port.carries(message_id)
+    result = firmware.interval_result(message_id, is_known)
     if result == ACCEPTED:
         _stream(firmware, port, message_id, interval_us / 1e6)
     return result
@@ -181,10 +187,8 @@ def _can_stream(firmware: Firmware, message_id: int) -> bool:
 
 
 def _stream(firmware: Firmware, port: Port, message_id: int, interval_s: float) -> None:
-    """A negative interval stops the stream, and zero restores its default."""
-    port.intervals_s.pop(message_id, None)
-    port.due_s.pop(message_id, None)
-    if interval_s > 0:
-        port.intervals_s[message_id] = interval_s
-    if interval_s > 0 or (interval_s == 0 and message_id in firmware.STREAMS_S):
-        port.due_s[message_id] = firmware.time_s
+    if interval_s == 0 and message_id not in firmware.STREAMS_S and not port.carries(message_id):
+        interval_s = -1.0
+    port.set_interval(message_id, interval_s, firmware.time_s)
+    if message_id not in _BUILDERS:
+        port.due_s.pop(message_id, None)

@@ -13,8 +13,10 @@ from aoi_planner.sim.firmware import UNSUPPORTED, Faults, Firmware, Hardware
 from aoi_planner.sim.mission_messages import answer_other_list
 from aoi_planner.sim.port import Port
 from aoi_planner.sim.px4.firmware import Px4
+from aoi_planner.sim.px4.onboard import OnboardPort
 
 AUTOPILOT_COMPONENT = 1
+_UID = 0x3436_5110_0029_0041
 _BATTERY_S = 3600.0
 # The longest stride on the ground, in steps; the shortest protocol timer is 0.25 s.
 _GROUND_STRIDE = 5
@@ -24,8 +26,10 @@ _AUTOPILOTS: dict[str, type[Firmware]] = {"px4": Px4, "ardupilot": ArduPilot}
 class SimVehicle(Faults):
     """A multicopter standing at `home` that behaves as `autopilot`, "px4" or "ardupilot".
 
-    `parameters` changes autopilot parameters, by their real names. Raises InputError for an
-    unknown autopilot or parameter. Set an attribute of `Faults` to cause trouble.
+    `parameters` changes autopilot parameters, by their real names. `uid` is the flight controller's
+    serial number, or 0 for none. With `port_bytes_per_s`, PX4's port 0 is in Onboard mode with that
+    MAV_n_RATE. Raises InputError for an unknown autopilot or parameter, or an impossible value.
+    Set an attribute of `Faults` to cause trouble.
     """
 
     def __init__(
@@ -36,14 +40,24 @@ class SimVehicle(Faults):
         system_id: int = 1,
         parameters: Mapping[str, float] | None = None,
         mission_capacity: int | None = None,
+        uid: int = _UID,
+        port_bytes_per_s: float | None = None,
     ) -> None:
         if autopilot not in _AUTOPILOTS:
             raise InputError(f"The autopilot is {autopilot!r}; use px4 or ardupilot.")
+        if not 0 <= uid < 2**64:
+            raise InputError(f"The uid is {uid}; use a number of 64 bits.")
+        if port_bytes_per_s is not None and not (autopilot == "px4" and port_bytes_per_s > 0):
+            raise InputError(
+                f"port_bytes_per_s is {port_bytes_per_s:g}; only px4 takes one, above 0."
+            )
         super().__init__()
+        self._port_bytes_per_s = port_bytes_per_s
         self._firmware_type = _AUTOPILOTS[autopilot]
         self._hardware = Hardware(
             origin=home,
             system_id=system_id,
+            uid=uid,
             parameters=self._firmware_type.PARAMETERS(parameters or {}),
             capacity=self._firmware_type.CAPACITY if mission_capacity is None else mission_capacity,
             faults=self,
@@ -62,6 +76,16 @@ class SimVehicle(Faults):
     @property
     def armed(self) -> bool:
         return self._firmware.armed
+
+    @property
+    def in_mission_mode(self) -> bool:
+        """Whether the mode is PX4's Mission or Copter's AUTO, armed or not."""
+        return self._firmware.mode == self._firmware.MISSION_MODE
+
+    @property
+    def on_ground(self) -> bool:
+        """Whether it touches the ground, which the autopilot detects only seconds later."""
+        return self._hardware.airframe.on_ground
 
     @property
     def position_m(self) -> tuple[float, float, float]:
@@ -83,13 +107,17 @@ class SimVehicle(Faults):
     def reboot(self) -> None:
         """Swap the battery: the clock and the streams start afresh, and the mission is kept."""
         self._hardware.airframe.touch_down()
-        self.battery_percent = 100.0
+        self.battery_percent, self.battery_voltage_v = 100.0, None
         self._boot(len(self._firmware.ports))
 
     def add_port(self) -> int:
         """Add a link with its own streams, as for a ground station, and return its number."""
-        self._firmware.ports.append(Port(due_s=dict.fromkeys(self._firmware.STREAMS_S, 0.0)))
-        return len(self._firmware.ports) - 1
+        ports, stream_ids = self._firmware.ports, list(self._firmware.STREAMS_S)
+        if self._port_bytes_per_s is not None and not ports:
+            ports.append(OnboardPort(self._port_bytes_per_s, stream_ids))
+        else:
+            ports.append(Port(due_s=dict.fromkeys(stream_ids, 0.0)))
+        return len(ports) - 1
 
     def receive(self, message: Message, port: int = 0) -> None:
         """Act on a decoded message that came in on `port`."""

@@ -1,4 +1,4 @@
-"""ArduPilot Copter's modes, commands, failsafes and mission flying."""
+"""ArduPilot Copter's modes, commands and mission flying."""
 
 import cmath
 import math
@@ -6,6 +6,20 @@ from typing import ClassVar
 
 from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import Tuning
+from aoi_planner.sim.ardupilot.failsafes import ArduPilotFailsafes
+from aoi_planner.sim.ardupilot.fence import Fence
+from aoi_planner.sim.ardupilot.modes import (
+    ALT_HOLD,
+    AUTO,
+    BLOCK_BITS,
+    BRAKE,
+    GUIDED,
+    LAND,
+    MODE_NAMES,
+    NEED_NO_FIX,
+    RTL,
+    STABILIZE,
+)
 from aoi_planner.sim.ardupilot.motion import ArduPilotMotion
 from aoi_planner.sim.ardupilot.parameters import ArduPilotParameters
 from aoi_planner.sim.ardupilot.transfer import ArduPilotTransfer
@@ -26,20 +40,6 @@ from aoi_planner.sim.firmware import (
 )
 from aoi_planner.sim.port import Port
 
-STABILIZE, ALT_HOLD, AUTO, GUIDED, LOITER, RTL, LAND, POSHOLD, BRAKE = 0, 2, 3, 4, 5, 6, 9, 16, 17
-_MODE_NAMES = {
-    STABILIZE: "STABILIZE",
-    ALT_HOLD: "ALT_HOLD",
-    AUTO: "AUTO",
-    GUIDED: "GUIDED",
-    LOITER: "LOITER",
-    RTL: "RTL",
-    LAND: "LAND",
-    POSHOLD: "POSHOLD",
-    BRAKE: "BRAKE",
-}
-_NEED_NO_FIX = (STABILIZE, ALT_HOLD, LAND)
-_LINK_LOSS_MODES = {5: LAND, 7: BRAKE}
 _NAV_NAMES = {
     mavlink.MAV_CMD_NAV_WAYPOINT: "WP",
     mavlink.MAV_CMD_NAV_LOITER_UNLIM: "LoitUnlim",
@@ -57,6 +57,9 @@ _FLY_THROUGH_TO = (
 # Copter's SITL quadcopter: 10.2 m/s at the stock tilt of 30°.
 _LINEAR_DRAG_PER_S = 0.45
 _SQUARE_DRAG_PER_M = 0.01
+# A failing pre-arm check is told this often, and sooner if the checks had passed.
+_PREARM_REPEAT_S = 30.0
+_PREARM_NEWS_S = 4.0
 
 
 class ArduPilot(Firmware):
@@ -66,6 +69,7 @@ class ArduPilot(Firmware):
     RELEASE = 0x040602FF
     PARAMETERS = ArduPilotParameters
     CAPACITY = 650
+    MISSION_MODE = AUTO
     NO_FIX_TEXT = "Need Position Estimate"
     VTOL_STATE = mavlink.MAV_VTOL_STATE_MC
     STREAMS_S: ClassVar[dict[int, float]] = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
@@ -82,7 +86,13 @@ class ArduPilot(Firmware):
         super().__init__(hardware)
         self._motion = ArduPilotMotion(self)
         self._transfer = ArduPilotTransfer(self)
+        self._failsafes = ArduPilotFailsafes(self)
+        self._fence = Fence(self)
         self._reached: int | None = None
+        self._restarted_at_link_s: float | None = None
+        self._prearm_told_s, self._prearm_had_passed = 0.0, False
+        if int(self.parameters["MIS_OPTIONS"]) & 1:
+            hardware.items.clear()
         self.commands = {
             mavlink.MAV_CMD_DO_SET_MODE: lambda command: self.on_set_mode(whole(command.param2)),
             mavlink.MAV_CMD_COMPONENT_ARM_DISARM: self._command_arm,
@@ -109,6 +119,12 @@ class ArduPilot(Firmware):
             speed_mps *= math.sqrt(self.airframe.height_m / full_m)
         towards_rad = math.radians(270 - self.parameters["SIM_WIND_DIR"])
         return super().wind_mps() + cmath.rect(speed_mps, towards_rad)
+
+    def uids(self) -> tuple[int, list[int]]:
+        return 0, list(self.hardware.uid.to_bytes(18, "little"))
+
+    def sensor_health(self) -> dict[int, bool]:
+        return self._failsafes.sensor_health() | self._fence.sensor_health()
 
     def hover(self) -> None:
         self._motion.hover()
@@ -161,28 +177,30 @@ class ArduPilot(Firmware):
         if self._reached is not None:
             self.broadcast(mavlink.MAVLink_mission_item_reached_message(self._reached))
             self._reached = None
-        self._watch_ground_station()
-        if self.armed and not self.faults.has_fix and self.mode not in _NEED_NO_FIX:
-            self.say(CRITICAL, "EKF Failsafe: changed to LAND Mode")
-            self._enter(LAND)
+        self._failsafes.update()
+        self._fence.update()
+        self._repeat_prearm_problem()
         if self.has_idled(self.parameters["DISARM_DELAY"]):
             self.disarm()
 
     def on_set_mode(self, custom_mode: int) -> int:
         if custom_mode == self.mode:
             return ACCEPTED
-        if custom_mode not in _MODE_NAMES:
+        if custom_mode not in MODE_NAMES:
             self.say(WARNING, f"No such mode {custom_mode}")
             return FAILED
         problem = ""
-        if self.armed and custom_mode not in _NEED_NO_FIX and not self.faults.has_fix:
+        blocked = int(self.parameters["FLTMODE_GCSBLOCK"])
+        if custom_mode in BLOCK_BITS and blocked >> BLOCK_BITS[custom_mode] & 1:
+            problem = "GCS entry disabled (FLTMODE_GCSBLOCK)"
+        elif self.armed and custom_mode not in NEED_NO_FIX and not self.faults.has_fix:
             problem = "requires position"
         elif self.armed and custom_mode == AUTO and not self._may_fly_mission():
             problem = "init failed"
         if problem:
-            self.say(WARNING, f"Mode change to {_MODE_NAMES[custom_mode]} failed: {problem}")
+            self.say(WARNING, f"Mode change to {MODE_NAMES[custom_mode]} failed: {problem}")
             return FAILED
-        self._enter(custom_mode)
+        self.enter(custom_mode)
         return ACCEPTED
 
     def disarm(self) -> None:
@@ -194,15 +212,20 @@ class ArduPilot(Firmware):
         if self.runs_mission:
             self._run_from(1)
 
-    def _enter(self, mode: int) -> None:
+    def enter(self, mode: int) -> None:
+        if mode == self.mode:
+            return
         self.mode = mode
+        self._fence.on_mode_change()
         self.news.append(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         self._motion.reset()
         self.reset_landed_state()
         self.airframe.forget_setpoint()
         if mode == AUTO:
             is_over = self.mission_state == mavlink.MISSION_STATE_COMPLETE
-            self._run_from(1 if is_over or self.parameters["MIS_RESTART"] else self.seq)
+            restarts = self.parameters["MIS_RESTART"] == 1
+            self._restarted_at_link_s = self.link_time_s if restarts else None
+            self._run_from(1 if is_over or restarts else self.seq)
             return
         if self.runs_mission:
             self.mission_state = mavlink.MISSION_STATE_NOT_STARTED
@@ -231,7 +254,7 @@ class ArduPilot(Firmware):
         problem = self.arming_problem()
         auto_is_barred = self.mode == AUTO and not int(self.parameters["AUTO_OPTIONS"]) & 1
         if not problem and (auto_is_barred or self.mode in (RTL, LAND, BRAKE)):
-            problem = f"{_MODE_NAMES[self.mode]} mode not armable"
+            problem = f"{MODE_NAMES[self.mode]} mode not armable"
         if problem:
             self.say(CRITICAL, f"Arm: {problem}")
             return FAILED
@@ -240,7 +263,16 @@ class ArduPilot(Firmware):
         return ACCEPTED
 
     def arming_problem(self) -> str:
-        return "GCS failsafe on" if self.failsafe else super().arming_problem()
+        return self._failsafes.arming_problem() or super().arming_problem()
+
+    def _repeat_prearm_problem(self) -> None:
+        problem = "" if self.armed else self.arming_problem()
+        pause_s = _PREARM_NEWS_S if self._prearm_had_passed else _PREARM_REPEAT_S
+        if not problem:
+            self._prearm_had_passed = True
+        elif self.time_s - self._prearm_told_s > pause_s:
+            self._prearm_told_s, self._prearm_had_passed = self.time_s, False
+            self.say(CRITICAL, f"PreArm: {problem}")
 
     def _command_checks(self, _: Message) -> int:
         if self.armed:
@@ -290,24 +322,13 @@ class ArduPilot(Firmware):
         nav_seq = self._next_nav(seq)
         if nav_seq is None:
             return False
+        if self.mode == AUTO and self._restarted_at_link_s == self.link_time_s:
+            return True  # The restart comes in the next control cycle, and undoes this.
         if self.runs_mission:
             self._run_from(seq)
         else:
             self.seq, self.mission_state = nav_seq, mavlink.MISSION_STATE_NOT_STARTED
         return True
-
-    def _watch_ground_station(self) -> None:
-        action = int(self.parameters["FS_GCS_ENABLE"])
-        is_lost = bool(action) and self.ground_station_is_lost(self.parameters["FS_GCS_TIMEOUT"])
-        if is_lost == self.failsafe:
-            return
-        self.failsafe = is_lost
-        self.say(WARNING, "GCS Failsafe" if is_lost else "GCS Failsafe Cleared")
-        if is_lost and self.armed:
-            if self.is_landed:
-                self.disarm()
-            elif (mode := _LINK_LOSS_MODES.get(action, RTL)) != self.mode:
-                self._enter(mode)
 
     def _next_nav(self, seq: int) -> int | None:
         items = self.hardware.items
@@ -388,12 +409,18 @@ class ArduPilot(Firmware):
             # Near home it climbs only as far as a steep cone.
             cone_m = 3 * abs(home_m - airframe.position_m)
             height_m = max(airframe.height_m, min(self.parameters["RTL_ALT"] / 100, cone_m))
+            height_m = min(height_m, self._fence.highest_return_m)
             while abs(airframe.across.velocity_mps) > 1.0:
                 motion.hover()
                 yield
             yield from motion.go_to(motion.destination[0], height_m)
             yield from motion.go_to(home_m, height_m)
             yield from motion.wait(self.parameters["RTL_LOIT_TIME"] / 1000)
+            final_m = self.parameters["RTL_ALT_FINAL"] / 100
+            # With no pilot to finish the landing, it lands after all.
+            if final_m > 0 and not self._failsafes.radio_is_lost:
+                yield from motion.go_to(home_m, final_m)
+                yield from motion.wait(math.inf)
         yield from motion.land()
 
     def _come_down(self, mode: int) -> Task:

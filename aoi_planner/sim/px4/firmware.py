@@ -1,4 +1,4 @@
-"""PX4's modes, commands, failsafes and mission flying."""
+"""PX4's modes, commands and mission flying."""
 
 import math
 from typing import ClassVar
@@ -21,18 +21,27 @@ from aoi_planner.sim.firmware import (
 )
 from aoi_planner.sim.mission_messages import POSITION_COMMANDS
 from aoi_planner.sim.port import Port
+from aoi_planner.sim.px4.events import RETURN_ENDS_HOVERING, Event
+from aoi_planner.sim.px4.failsafes import GROUND_STATION_TIMEOUT_S, Px4Failsafes
+from aoi_planner.sim.px4.modes import (
+    ALTITUDE,
+    AUTO,
+    HOLD,
+    LAND,
+    MANUAL,
+    MISSION,
+    NEED_FIX,
+    POSITION,
+    RETURN,
+    STABILIZED,
+)
 from aoi_planner.sim.px4.motion import Px4Motion
 from aoi_planner.sim.px4.parameters import Px4Parameters
 from aoi_planner.sim.px4.transfer import Px4Transfer
 
-_AUTO = 4
-HOLD, MISSION, RETURN, LAND = (_AUTO << 16 | sub << 24 for sub in (3, 4, 5, 6))
-MANUAL, ALTITUDE, POSITION, STABILIZED = (main << 16 for main in (1, 2, 3, 7))
 _BASE_MODES = {MANUAL: 65, ALTITUDE: 81, POSITION: 81, STABILIZED: 81}
 _BASE_MODES |= dict.fromkeys((HOLD, MISSION, RETURN, LAND), 29)
-_NEED_FIX = (HOLD, MISSION, RETURN, POSITION)
-_LINK_LOSS_MODES = {1: HOLD, 2: RETURN, 3: LAND}
-_GROUND_STATION_TIMEOUT_S = 2.5
+_NEED_FLIGHT_TIME = (HOLD, MISSION)
 _REACHED_REPEATS = 10
 _YAW_TOLERANCE_RAD = math.radians(12)
 
@@ -42,6 +51,7 @@ class Px4(Firmware):
     RELEASE = 0x01100000
     PARAMETERS = Px4Parameters
     CAPACITY = 500
+    MISSION_MODE = MISSION
     NO_FIX_TEXT = "No valid global position estimate"
     VTOL_STATE = mavlink.MAV_VTOL_STATE_UNDEFINED
     EXTRA_CAPABILITIES = mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_BYTEWISE
@@ -72,7 +82,8 @@ class Px4(Firmware):
         self._is_feasible: bool | None = None
         self._is_finished = False
         self._landed_at_s: float | None = None
-        self._link_was_lost = False
+        self._failsafes = Px4Failsafes(self)
+        self._event_sequence = 0
         self.commands = {
             mavlink.MAV_CMD_DO_SET_MODE: self._command_mode,
             mavlink.MAV_CMD_COMPONENT_ARM_DISARM: self._command_arm,
@@ -88,6 +99,15 @@ class Px4(Firmware):
         values = [self.parameters[f"MPC_{name}"] for name in (*names, "TILTMAX_AIR")]
         return Tuning(*[*values, self.parameters["SIH_KDV"], 0.0])
 
+    def uids(self) -> tuple[int, list[int]]:
+        # The long one is the kind of processor, and then the whole serial number.
+        uid = self.hardware.uid
+        return uid, [0, 6 if uid else 0, *uid.to_bytes(16, "big")]
+
+    def tell(self, event: Event, *arguments: int) -> None:
+        self._event_sequence += 1
+        self.broadcast(event.message(self.time_s, self._event_sequence, *arguments))
+
     def hover(self) -> None:
         self._motion.hover()
 
@@ -95,7 +115,7 @@ class Px4(Firmware):
         return bool(heartbeat.type == mavlink.MAV_TYPE_GCS)
 
     def takes_text(self, port: Port) -> bool:
-        return self.link_time_s - port.ground_station_heard_s < _GROUND_STATION_TIMEOUT_S
+        return self.link_time_s - port.ground_station_heard_s < GROUND_STATION_TIMEOUT_S
 
     def interval_result(self, message_id: int, is_known: bool) -> int:
         return ACCEPTED if is_known and message_id != mavlink.MAVLINK_MSG_ID_HEARTBEAT else FAILED
@@ -104,14 +124,14 @@ class Px4(Firmware):
         return ACCEPTED if was_sent else DENIED
 
     def arming_problem(self) -> str:
-        is_unheard = self._ground_station_heard_s is None or self._link_is_lost()
+        is_unheard = self._ground_station_heard_s is None or self._failsafes.link_is_lost
         if self.parameters["NAV_DLL_ACT"] and is_unheard:
             return "No connection to the ground control station"
         if self.mode in (RETURN, LAND):
             return "Mode not suitable for takeoff"
         if self.mode == MISSION and not self._is_feasible:
             return "No valid mission available"
-        return super().arming_problem()
+        return super().arming_problem() or self._failsafes.arming_problem()
 
     def heartbeat(self) -> Message:
         base_mode = _BASE_MODES[self.mode] | self.armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED
@@ -151,21 +171,22 @@ class Px4(Firmware):
         if self._is_feasible is None and self.faults.has_fix:
             self._check_mission()
         self._announce_progress()
+        self._failsafes.update()
         if self.armed:
-            self._watch_failsafes()
             self._watch_ground()
 
     def on_set_mode(self, custom_mode: int) -> int:
         if custom_mode not in _BASE_MODES:
             return ACCEPTED  # And nothing changes.
-        lacks_fix = custom_mode in _NEED_FIX and not self.faults.has_fix
+        lacks_fix = custom_mode in NEED_FIX and not self.faults.has_fix
         lacks_mission = custom_mode == MISSION and not self._is_feasible
-        if self.armed and (lacks_mission or lacks_fix):
+        lacks_time = custom_mode in _NEED_FLIGHT_TIME and self._failsafes.is_out_of_time
+        if self.armed and (lacks_mission or lacks_fix or lacks_time):
             return NOT_NOW
-        self.failsafe = False
+        self._failsafes.take_over()
         if custom_mode not in (RETURN, LAND):
             self._mode_after_disarming = custom_mode
-        self._enter(custom_mode)
+        self.enter(custom_mode)
         return ACCEPTED
 
     def disarm(self) -> None:
@@ -173,7 +194,7 @@ class Px4(Firmware):
         self.mode = self._mode_after_disarming
         self.failsafe, self._landed_at_s = False, None
 
-    def _enter(self, mode: int) -> None:
+    def enter(self, mode: int) -> None:
         if mode != self.mode:
             self.mode = mode
             self._start_mode()
@@ -193,9 +214,9 @@ class Px4(Firmware):
 
     def _command_mode(self, command: Message) -> int:
         main, sub = whole(command.param2), whole(command.param3)
-        if main == _AUTO and sub <= 0:
+        if main == AUTO and sub <= 0:
             return self.on_set_mode(MISSION)
-        return self.on_set_mode(main << 16 | (sub << 24 if main == _AUTO else 0))
+        return self.on_set_mode(main << 16 | (sub << 24 if main == AUTO else 0))
 
     def _command_arm(self, command: Message) -> int:
         if command.param1 == 1:
@@ -239,22 +260,6 @@ class Px4(Firmware):
     def _command_speed(self, command: Message) -> int:
         self._motion.cruise_mps = command.param2 if command.param2 > 0 else None
         return ACCEPTED
-
-    def _link_is_lost(self) -> bool:
-        timeout_s = _GROUND_STATION_TIMEOUT_S + self.parameters["COM_DL_LOSS_T"]
-        return self.ground_station_is_lost(timeout_s)
-
-    def _watch_failsafes(self) -> None:
-        """A failsafe lasts until the next change of mode, and then needs a new cause."""
-        mode = _LINK_LOSS_MODES.get(int(self.parameters["NAV_DLL_ACT"]))
-        was_lost, self._link_was_lost = self._link_was_lost, self._link_is_lost()
-        if not self.faults.has_fix and self.mode in _NEED_FIX:
-            mode = LAND
-        elif was_lost or not self._link_was_lost or self.is_landed or self.mode == LAND:
-            return
-        if mode is not None:
-            self.failsafe = True
-            self._enter(mode)
 
     def _watch_ground(self) -> None:
         if not self.is_landed:
@@ -349,7 +354,7 @@ class Px4(Firmware):
     def _end_mission(self, next_mode: int) -> None:
         if not self.is_landed:
             self._mode_after_disarming = HOLD
-            self._enter(next_mode)
+            self.enter(next_mode)
         elif self._landed_at_s is not None:
             self._landed_at_s = -math.inf  # It disarms without the usual delay.
 
@@ -415,4 +420,13 @@ class Px4(Firmware):
         height_m = max(airframe.height_m, climb_to_m)
         yield from self._motion.go_to(airframe.position_m, height_m)
         yield from self._motion.go_to(home_m, height_m)
+        if delay_s := self.parameters["RTL_LAND_DELAY"]:
+            height_m = min(height_m, self.parameters["RTL_DESCEND_ALT"])
+            yield from self._motion.go_to(home_m, height_m)
+            if delay_s < 0:
+                self.say(INFO, "RTL: completed, loitering\t")
+                self.tell(RETURN_ENDS_HOVERING)
+            for _ in lasting(delay_s if delay_s > 0 else math.inf):
+                self._motion.approach(home_m, height_m)
+                yield
         yield from self._motion.land(home_m)

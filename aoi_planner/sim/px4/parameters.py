@@ -6,10 +6,20 @@ from aoi_planner.mavlink import Message
 from aoi_planner.sim.parameters import Parameters
 
 PX4_STOCK: dict[str, float] = {
+    "BAT_CRIT_THR": 0.07,
+    "BAT_EMERGEN_THR": 0.05,
+    "BAT_LOW_THR": 0.15,
     "COM_DISARM_LAND": 2.0,
     "COM_DISARM_PRFLT": 10.0,
     "COM_DL_LOSS_T": 10,
+    "COM_FLT_TIME_MAX": -1,
+    "COM_HOME_EN": 1,
+    "COM_LOW_BAT_ACT": 0,
+    "COM_RCL_EXCEPT": 0,
+    "COM_RC_LOSS_T": 0.5,
     "COM_SPOOLUP_TIME": 1.0,
+    "COM_WIND_MAX": -1.0,
+    "COM_WIND_MAX_ACT": 0,
     "GF_ACTION": 2,
     "GF_MAX_HOR_DIST": 0.0,
     "GF_MAX_VER_DIST": 0.0,
@@ -41,8 +51,12 @@ PX4_STOCK: dict[str, float] = {
     "NAV_ACC_RAD": 2.0,
     "NAV_DLL_ACT": 0,
     "NAV_MC_ALT_RAD": 0.8,
+    "NAV_RCL_ACT": 2,
+    "RTL_DESCEND_ALT": 10.0,
+    "RTL_LAND_DELAY": 0.0,
     "RTL_MIN_DIST": 10.0,
     "RTL_RETURN_ALT": 30.0,
+    "RTL_TYPE": 0,
     "SIH_KDV": 1.0,
 }
 
@@ -50,7 +64,7 @@ PX4_STOCK: dict[str, float] = {
 class Px4Parameters(Parameters):
     STOCK = PX4_STOCK
     DIVISORS = r"MPC_.*(?<!_ACC)"
-    MAY_BE_NEGATIVE = ("COM_DISARM_LAND",)
+    MAY_BE_NEGATIVE = ("COM_DISARM_LAND", "COM_FLT_TIME_MAX", "COM_WIND_MAX", "RTL_LAND_DELAY")
 
     def _encode(self, value: float) -> float:
         return struct.unpack("<f", struct.pack("<i", value))[0] if isinstance(value, int) else value

@@ -1,0 +1,18 @@
+"""Copter's flight modes, as the heartbeat's `custom_mode`."""
+
+STABILIZE, ALT_HOLD, AUTO, GUIDED, LOITER, RTL, LAND, POSHOLD, BRAKE = 0, 2, 3, 4, 5, 6, 9, 16, 17
+MODE_NAMES = {
+    STABILIZE: "STABILIZE",
+    ALT_HOLD: "ALT_HOLD",
+    AUTO: "AUTO",
+    GUIDED: "GUIDED",
+    LOITER: "LOITER",
+    RTL: "RTL",
+    LAND: "LAND",
+    POSHOLD: "POSHOLD",
+    BRAKE: "BRAKE",
+}
+NEED_NO_FIX = (STABILIZE, ALT_HOLD, LAND)
+PILOTED = (STABILIZE, ALT_HOLD, LOITER, POSHOLD)
+# Each mode's bit in FLTMODE_GCSBLOCK. RTL and LAND cannot be blocked.
+BLOCK_BITS = {STABILIZE: 0, ALT_HOLD: 2, AUTO: 3, GUIDED: 4, LOITER: 5, POSHOLD: 11, BRAKE: 12}
