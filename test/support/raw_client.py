@@ -245,13 +245,20 @@ def on_fake_clock(autopilot, **options):
 
 
 @contextmanager
-def raw_client(kind, folder, parameters=None):
+def raw_client(kind, folder, parameters=None, **options):
     """Yield a ready client of one of `sitl.KINDS`; the built-in ones run on a fake clock."""
+    with first_contact(kind, folder, parameters=parameters, **options) as client:
+        yield client.get_ready()
+
+
+@contextmanager
+def first_contact(kind, folder, **options):
+    """Yield a client that has asked for nothing yet."""
     if kind.startswith("sim-"):
-        yield on_fake_clock(kind.removeprefix("sim-"), parameters=parameters).get_ready()
+        yield on_fake_clock(kind.removeprefix("sim-"), **options)
         return
     with (
-        running_vehicle(kind, folder, parameters=parameters) as vehicle,
+        running_vehicle(kind, folder, **options) as vehicle,
         closing(open_link(vehicle.url)) as link,
     ):
 
@@ -259,4 +266,4 @@ def raw_client(kind, folder, parameters=None):
             link.write(data)
             return link.read(0.01)
 
-        yield RawClient(kind, vehicle.system_id, exchange).get_ready()
+        yield RawClient(kind, vehicle.system_id, exchange)

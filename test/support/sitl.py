@@ -65,12 +65,24 @@ def why_unavailable(kind):
 
 
 @contextmanager
-def running_vehicle(kind, folder, *, home=DEMO_HOME, speedup=None, instance=None, parameters=None):
+def running_vehicle(
+    kind,
+    folder,
+    *,
+    home=DEMO_HOME,
+    speedup=None,
+    instance=None,
+    parameters=None,
+    port_bytes_per_s=None,
+):
     """Yield a RunningVehicle of one of KINDS, or skip the test if its binary is not named.
 
     A real autopilot is sending heartbeats by then, but needs up to 45 s more of its own time
     before it will arm. `instance` picks its ports; `parameters` are set at boot.
+    `port_bytes_per_s` is the MAV_n_RATE of PX4's companion port, which is in Onboard mode.
     """
+    if port_bytes_per_s is not None and not kind.endswith("px4"):
+        raise ValueError(f"Only PX4 has a port rate, and this is {kind}")
     if reason := why_unavailable(kind):
         import pytest
 
@@ -80,19 +92,21 @@ def running_vehicle(kind, folder, *, home=DEMO_HOME, speedup=None, instance=None
     speedup = speedup or {"px4": 5, "ardupilot": 10}.get(kind, 50)
     parameters = dict(parameters or {})
     if kind.startswith("sim-"):
-        starter = _built_in(kind.removeprefix("sim-"), home, speedup, parameters)
+        starter = _built_in(kind.removeprefix("sim-"), home, speedup, parameters, port_bytes_per_s)
     else:
         folder = Path(folder).resolve() / f"{kind}-{instance}"
         folder.mkdir(parents=True, exist_ok=True)
-        start = _px4 if kind == "px4" else _ardupilot
-        starter = start(folder, home, speedup, instance, parameters)
+        if kind == "px4":
+            starter = _px4(folder, home, speedup, instance, parameters, port_bytes_per_s)
+        else:
+            starter = _ardupilot(folder, home, speedup, instance, parameters)
     with starter as vehicle:
         yield vehicle
 
 
 @contextmanager
-def _built_in(autopilot, home, speedup, parameters):
-    vehicle = SimVehicle(autopilot, home, parameters=parameters)
+def _built_in(autopilot, home, speedup, parameters, port_bytes_per_s):
+    vehicle = SimVehicle(autopilot, home, parameters=parameters, port_bytes_per_s=port_bytes_per_s)
     stop = threading.Event()
     with ExitStack() as stack:
         link, ground_link = (
@@ -127,14 +141,15 @@ def _ardupilot(folder, home, speedup, instance, parameters):
     return _process(command, folder, {}, RunningVehicle("ardupilot", *urls, 1, speedup))
 
 
-def _px4(folder, home, speedup, instance, parameters):
+def _px4(folder, home, speedup, instance, parameters, port_bytes_per_s):
+    rate = round(port_bytes_per_s or 4000000)
     companion_port, ground_port = 14540 + instance, 14640 + instance
     # Found on PATH before PX4's own script, whose ground links of all instances share a port.
     # It runs last, so its parameters also win over the timeouts that PX4 scales by the speed-up.
     lines = [f"param set {name} {value}" for name, value in parameters.items()]
     lines += [
         f"mavlink start -x -f -r 4000000 -u {18570 + instance} -o {ground_port}",
-        f"mavlink start -x -f -r 4000000 -u {14580 + instance} -o {companion_port} -m onboard",
+        f"mavlink start -x -f -r {rate} -u {14580 + instance} -o {companion_port} -m onboard",
         # PX4's start-up ends with this command, and fails in a build without that module.
         "command -v replay >/dev/null || alias replay=true",
     ]
