@@ -15,6 +15,8 @@
     # flight.max_range_m: 5000              # A sensor farther than this from home is refused
     # flight.follow_ground: false           # Hover at the altitude above each sensor's own ground
     # flight.home_elevation_m: none         # Ground elevation at home, in the datum of the field's elevations
+    # flight.min_clearance_m: none          # Ground nearer than this is a warning; none is 15, or the altitude if that is lower
+    # flight.max_height_m: none             # Greatest height above known ground, else above home
 
     # radio.bandwidth_hz: 5000000           # Channel bandwidth, B
     # radio.reference_gain_db: -60          # Channel gain at 1 m, β
@@ -52,6 +54,7 @@
 
     # safety.min_battery_percent: 40        # Charge needed to start; 0 turns the battery check off
     # safety.max_home_offset_m: 10          # How far the vehicle may stand from the plan's home
+    # safety.min_battery_voltage_v: none    # Voltage needed to start; none leaves it unchecked
 
     # bridge.system_id: none                # MAVLink system id of the vehicle; none takes the only one on the link
     # bridge.signing_key_file: ""           # File with the MAVLink 2 signing key

@@ -14,6 +14,8 @@ SOLVERS = ("auto", "dp", "ga", "ga-paper", "greedy")
 _POSITIVE = Number(0, above_low=True)
 _LIMIT = Number(0, above_low=True, optional=True)
 _SECONDS = Number(0, 3600)
+_CLEARANCE_M = 15.0
+_CEILING_M = 120.0
 
 
 def _setting(default: Value, kind: Kind, meaning: str) -> Any:
@@ -55,6 +57,26 @@ class FlightSettings:
         Number(-500, 9000, optional=True),
         "Ground elevation at home, in the datum of the field's elevations",
     )
+    min_clearance_m: float | None = _setting(
+        None,
+        Number(0, 5000, optional=True),
+        "Ground nearer than this is a warning; none is 15, or the altitude if that is lower",
+    )
+    max_height_m: float | None = _setting(
+        None, _LIMIT, "Greatest height above known ground, else above home"
+    )
+
+    @property
+    def wanted_clearance_m(self) -> float:
+        """`min_clearance_m`, with its default worked out."""
+        if self.min_clearance_m is None:
+            return min(_CLEARANCE_M, self.altitude_m)
+        return self.min_clearance_m
+
+    @property
+    def ceiling_m(self) -> float:
+        """`max_height_m`, with its default worked out."""
+        return self.max_height_m or max(_CEILING_M, self.altitude_m)
 
 
 @dataclass(frozen=True)
@@ -123,6 +145,9 @@ class SafetySettings:
     )
     max_home_offset_m: float = _setting(
         10.0, Number(1, 1000), "How far the vehicle may stand from the plan's home"
+    )
+    min_battery_voltage_v: float | None = _setting(
+        None, _LIMIT, "Voltage needed to start; none leaves it unchecked"
     )
 
 

@@ -84,3 +84,26 @@ def test_the_parameter_file_lists_every_default_and_overrides_no_preset(tmp_path
     text = re.sub(r"(?m)^    # (\w+\.\w+:)", r"    \1", PARAMETER_FILE.read_text())
     assert re.findall(r"(?m)^    (\w+\.\w+):", text) == list(SCHEMA)
     assert load(tmp_path, text, "paper") == Settings()
+
+
+@pytest.mark.parametrize(
+    ("values", "expected_m"),
+    [
+        ({}, (15, 120)),
+        ({"flight.altitude_m": 8}, (8, 120)),
+        ({"flight.altitude_m": 200}, (15, 200)),
+        ({"flight.altitude_m": 8, "flight.min_clearance_m": 15}, (15, 120)),
+        ({"flight.min_clearance_m": 0, "flight.max_height_m": 20}, (0, 20)),
+    ],
+)
+def test_the_clearance_and_the_ceiling_follow_the_altitude_unless_set(values, expected_m):
+    flight = Settings().updated(values).flight
+    assert (flight.wanted_clearance_m, flight.ceiling_m) == expected_m
+
+
+def test_the_least_voltage_is_optional_and_above_zero():
+    key = "safety.min_battery_voltage_v"
+    assert Settings().safety.min_battery_voltage_v is None
+    assert Settings().updated({key: "14.8"}).safety.min_battery_voltage_v == 14.8
+    with pytest.raises(InputError, match="above 0"):
+        Settings().updated({key: 0})
