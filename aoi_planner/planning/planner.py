@@ -1,11 +1,13 @@
 """Plan a field."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from aoi_planner import solvers
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint
+from aoi_planner.planning.ground import Findings, Ground, hover_findings, leg_findings
 from aoi_planner.planning.ordering import ordered
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import lay_out
@@ -31,13 +33,35 @@ def plan_field(
     Raises InputError for a field that cannot be flown with these settings, and
     `solvers.Cancelled` once `cancel` returns true.
     """
-    settings = settings or Settings()
+    plan, ground = _laid_out(field, settings or Settings(), home, vehicle or Vehicle())
+    plan = ordered(_heeding(plan, hover_findings(plan, ground)), cancel, progress)
+    return _heeding(plan, leg_findings(plan, ground))
+
+
+def plan_in_hindsight(
+    field: Field, settings: Settings, *, home: GeoPoint, vehicle: Vehicle
+) -> Plan:
+    """Plan a field that was already flown, so that a hover too low or high is only a warning."""
+    plan, ground = _laid_out(field, settings, home, vehicle)
+    found = hover_findings(plan, ground)
+    return ordered(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
+
+
+def _laid_out(
+    field: Field, settings: Settings, home: GeoPoint | None, vehicle: Vehicle
+) -> tuple[Plan, Ground]:
     if len(field.sensors) > MAX_SENSORS:
         raise InputError(
             f"{field.source} has {len(field.sensors)} sensors, but a plan holds at most "
             f"{MAX_SENSORS}; split it into smaller fields."
         )
-    return ordered(lay_out(field, settings, home, vehicle or Vehicle()), cancel, progress)
+    return lay_out(field, settings, home, vehicle)
+
+
+def _heeding(plan: Plan, found: Findings) -> Plan:
+    if found.refusals:
+        raise InputError(f"{plan.source}: {found.refusals[0]}")
+    return replace(plan, warnings=(*plan.warnings, *found.warnings))
 
 
 def warm_up(settings: Settings | None = None) -> None:

@@ -18,7 +18,7 @@ from aoi_planner.field import (
     to_local,
 )
 from aoi_planner.model import dwell_s
-from aoi_planner.planning.ground import hover_heights
+from aoi_planner.planning.ground import Ground, hover_heights
 from aoi_planner.planning.naming import sensors_named
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Stop
@@ -29,8 +29,8 @@ LONGEST_DWELL_S = 3600.0
 
 def lay_out(
     field: Field, settings: Settings, given_home: GeoPoint | None, vehicle: Vehicle
-) -> Plan:
-    """Return a plan of the stops in the field's own order, with no sorties or ages yet.
+) -> tuple[Plan, Ground]:
+    """Return a plan of the stops in the field's order, with no sorties or ages, and its ground.
 
     Raises InputError for a field that cannot be flown as set.
     """
@@ -58,7 +58,7 @@ def lay_out(
             field.sensors, offsets_m, heights.above_home_m, heights.above_sensor_m, strict=True
         )
     )
-    return Plan(
+    plan = Plan(
         stops=stops,
         sortie_times_s=(),
         speed_mps=settings.flight.speed_mps,
@@ -73,6 +73,7 @@ def lay_out(
         field_id=field_id(field),
         warnings=(*field.notes, *heights.warnings),
     )
+    return plan, heights.ground
 
 
 def field_id(field: Field) -> str:
