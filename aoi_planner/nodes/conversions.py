@@ -7,7 +7,7 @@ from typing import Any
 from diagnostic_msgs.msg import KeyValue
 
 from aoi_planner import msg
-from aoi_planner.autopilots import PROFILES, Vehicle
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge import Landed, State, Status, Visit
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
@@ -55,8 +55,6 @@ def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
 
 
 def vehicle_from(message: msg.Vehicle) -> Vehicle:
-    if message.autopilot not in PROFILES:
-        raise InputError(f"The autopilot is {message.autopilot!r}, not px4 or ardupilot.")
     try:
         parameters = {pair.key: float(pair.value) for pair in message.parameters}
     except ValueError as error:

@@ -3,7 +3,6 @@
 import itertools
 import math
 
-from aoi_planner.autopilots import PROFILES
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.planning.plan import Plan
@@ -24,8 +23,6 @@ def check_plan(plan: Plan) -> None:
 def _problem(plan: Plan) -> str:
     if not plan.stops:
         return "it has no stops"
-    if plan.vehicle.autopilot not in PROFILES:
-        return f"its autopilot is {plan.vehicle.autopilot!r}"
     if not 0 < plan.speed_mps <= _MOST_SPEED_MPS:
         return f"its speed is {plan.speed_mps} m/s"
     if len({stop.id for stop in plan.stops}) < len(plan.stops):

@@ -1,18 +1,22 @@
 """Plan a field."""
 
+import reprlib
 from collections.abc import Callable
 from dataclasses import replace
+from typing import SupportsFloat
 
 from aoi_planner import solvers
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
-from aoi_planner.field import Field, GeoPoint
+from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
 from aoi_planner.planning.ground import Findings, Ground, hover_findings, leg_findings
 from aoi_planner.planning.ordering import ordered
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import lay_out
 from aoi_planner.settings import Settings
 from aoi_planner.solvers import MAX_SENSORS, Progress
+
+_OPTIONAL_NUMBERS = ("data_bytes", "tx_power_w", "elevation_m")
 
 
 def plan_field(
@@ -33,7 +37,9 @@ def plan_field(
     Raises InputError for a field that cannot be flown with these settings, and
     `solvers.Cancelled` once `cancel` returns true.
     """
-    plan, ground = _laid_out(field, settings or Settings(), home, vehicle or Vehicle())
+    settings, vehicle = settings or Settings(), vehicle or Vehicle()
+    _check_types(field, settings, home, vehicle)
+    plan, ground = _laid_out(field, settings.with_words_read(), home, vehicle)
     plan = ordered(_heeding(plan, hover_findings(plan, ground)), cancel, progress)
     return _heeding(plan, leg_findings(plan, ground))
 
@@ -45,6 +51,31 @@ def plan_in_hindsight(
     plan, ground = _laid_out(field, settings, home, vehicle)
     found = hover_findings(plan, ground)
     return ordered(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
+
+
+def _check_types(field: Field, settings: Settings, home: GeoPoint | None, vehicle: Vehicle) -> None:
+    def expect(name: str, value: object, kind: type | tuple[type, ...], wanted: str) -> None:
+        if not isinstance(value, kind):
+            raise InputError(f"{name} is {reprlib.repr(value)}, but must be {wanted}.")
+
+    expect("field", field, Field, "a Field, as read_field returns")
+    expect("settings", settings, Settings, "Settings, as load_settings returns")
+    expect("vehicle", vehicle, Vehicle, "a Vehicle, such as Vehicle('ardupilot')")
+    if home:
+        expect("home", home, GeoPoint, "a GeoPoint, such as GeoPoint(47.3977, 8.5456)")
+    places: list[tuple[str, object]] = [("home", each) for each in (home, field.home) if each]
+    numbers: list[tuple[str, object]] = []
+    for sensor in field.sensors:
+        expect(f"{field.source}: a sensor", sensor, Sensor, "a Sensor")
+        name = f"{field.source}: sensor {sensor.id}"
+        places.append((name, sensor.position))
+        numbers += [(f"{name}'s {key}", vars(sensor)[key]) for key in ("data_bytes", "tx_power_w")]
+    for name, place in places:
+        expect(f"{name}'s position", place, (GeoPoint, LocalPoint), "a GeoPoint or a LocalPoint")
+        numbers += [(f"{name}'s {key}", value) for key, value in vars(place).items()]
+    for name, value in numbers:
+        if value is not None or not name.endswith(_OPTIONAL_NUMBERS):
+            expect(name, value, SupportsFloat, "a number")
 
 
 def _laid_out(

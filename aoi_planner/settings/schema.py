@@ -199,6 +199,15 @@ class Settings:
             settings = replace(settings, **{section: changed})
         return settings
 
+    def with_words_read(self) -> "Settings":
+        """Return a copy whose choices and switches are read as `updated` reads them.
+
+        One that `dataclasses.replace` put in, misspelt, would otherwise count as another.
+        """
+        words = (key for key, entry in SCHEMA.items() if isinstance(entry.kind, Choice | Switch))
+        values = self.as_dict()
+        return self.updated({key: values[key] for key in words}, "settings")
+
     def as_dict(self) -> dict[str, Value]:
         """Return every value by its dotted key."""
         return {

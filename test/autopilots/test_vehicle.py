@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from aoi_planner.autopilots.vehicle import PROFILES, Vehicle
+from aoi_planner.errors import InputError
 from aoi_planner.settings.schema import FlightSettings
 from support.models import STOCK_PARAMETERS, flight_times
 
@@ -52,3 +53,32 @@ def test_a_hold_covers_the_dwell_and_is_never_zero(autopilot, dwell_s):
     # PX4 flies through a hold of zero, and ArduPilot waits for midnight.
     assert PROFILES[autopilot].items.hold_s(dwell_s) >= dwell_s
     assert PROFILES[autopilot].items.hold_s(dwell_s) > 0
+
+
+def test_an_autopilot_is_known_however_it_is_capitalised():
+    assert Vehicle("PX4") == Vehicle("px4")
+    assert Vehicle(" ArduPilot").profile is PROFILES["ardupilot"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("inav",), "'inav', not px4 or ardupilot"),
+        (("px4", {"MPC_ACC_HOR": "2"}), "MPC_ACC_HOR is '2', but must be a number"),
+        (("px4", [("MPC_ACC_HOR", 2)]), "give a dict"),
+    ],
+)
+def test_a_vehicle_that_cannot_be_used_is_refused_with_the_cause(arguments, words):
+    with pytest.raises(InputError, match=words):
+        Vehicle(*arguments)
+
+
+def test_parameters_that_are_not_read_are_named_once_with_the_likely_slips_first():
+    dump = {f"SERIAL{n}_BAUD": 57 for n in range(20)}
+    times = times_with("px4", **dump, MPC_ACC_HORR=1, mpc_jerk_auto=1)
+    assert np.array_equal(times.eta, times_with("px4").eta)
+    (warning,) = (text for text in times.warnings if "SERIAL0_BAUD" in text)
+    assert "MPC_ACC_HORR (did you mean MPC_ACC_HOR?), mpc_jerk_auto (did you mean MPC_J" in warning
+    assert "and 14 more" in warning
+    (warning,) = Vehicle("px4", {"MPC_ACC_HOR": 2, "MPC_ACC_HOR_MAX": 5}).warnings()
+    assert "MPC_ACC_HOR_MAX" in warning and "did you mean" not in warning
