@@ -12,7 +12,7 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs.from_arguments(arguments)
     # Mission Planner's format is for ArduPilot.
     waypoints = any(path.suffix.lower() == ".waypoints" for path in inputs.outputs)
-    autopilot = arguments.autopilot or ("ardupilot" if waypoints else "px4")
+    autopilot = inputs.autopilot or ("ardupilot" if waypoints else "px4")
     inputs.compile_solvers()
     plan = inputs.plan(Vehicle(autopilot), inputs.home)
     inputs.write(plan)

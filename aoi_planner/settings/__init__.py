@@ -4,8 +4,11 @@ from aoi_planner.settings.kinds import SPEEDUP
 from aoi_planner.settings.loading import (
     FORMAT_VERSION,
     NODE_PARAMETERS,
+    Configuration,
     check_format_version,
+    load_configuration,
     load_settings,
+    node_names,
     parse_assignments,
     preset_names,
 )

@@ -11,6 +11,7 @@ from aoi_planner.mavlink.link import free_port
 from support.processes import ROOT, command
 
 FIELD = "name,lat,lon\nhome,47.3977,8.5456\n007,47.3987,8.5456\nb,47.3987,8.5476\nc,47.397,8.546\n"
+HILL = "id,x,y,elevation_m\nhome,0,0,488\nhill,200,0,516.5\n"
 
 
 @pytest.fixture
@@ -56,6 +57,28 @@ def test_the_table_has_the_certificate_and_keeps_ids_as_text(run):
     assert "a\\x1b[2Jb" in out
 
 
+def test_a_config_file_gives_the_autopilot_and_home_unless_a_flag_does(run, tmp_path):
+    def planned(flags):
+        code, out, err = run(f"plan field.csv --json --config site.yaml {flags}")
+        assert (code, err) == (0, "Note: site.yaml: plan has no use for the nodes' connect.\n")
+        plan = json.loads(out)
+        return plan["autopilot"], plan["home"]["latitude"]
+
+    (tmp_path / "site.yaml").write_text("autopilot: ArduPilot\nhome: 47.398,8.546\nconnect: x")
+    assert planned("") == ("ardupilot", 47.398)
+    assert planned("--autopilot px4 --home 47.399,8.546") == ("px4", 47.399)
+
+
+@pytest.mark.parametrize(
+    ("line", "words"), [("autopilot: inav", "'inav', not px4"), ("home: shed", "LAT,LON")]
+)
+def test_a_bad_autopilot_or_home_in_a_config_file_is_refused(run, tmp_path, line, words):
+    (tmp_path / "site.yaml").write_text(line)
+    code, _, err = run("plan field.csv --config site.yaml")
+    assert code == 2
+    assert err.startswith("aoi-planner: site.yaml: ") and words in err
+
+
 def test_a_waypoints_file_is_planned_for_ardupilot(run, tmp_path):
     assert json.loads(run("plan field.csv --json -o m.waypoints")[1])["autopilot"] == "ardupilot"
     assert (tmp_path / "m.waypoints").exists()
@@ -73,6 +96,8 @@ def test_a_waypoints_file_is_planned_for_ardupilot(run, tmp_path):
         ("", "id,x,y,data_bytes\na,1,1,-5\n", ["field.csv", "2", "-5"]),
         ("", FIELD + "far,47.5,8.5\n", ["field.csv", "far", "flight.max_range_m"]),
         ("", "name,lat,lon\na,47,8\n", ["field.csv", "--home"]),
+        ("-o m.plan --home 47,8", HILL, ["field.csv", "sensor hill", "1.5 m", "altitude_m to 44"]),
+        ("--set flight.max_height_m=20", FIELD, ["flight.altitude_m", "flight.max_height_m"]),
         ("--set flight.speed_mps=0", FIELD, ["flight.speed_mps", "'0'"]),
         ("--set flight.sped_mps=5", FIELD, ["flight.sped_mps", "flight.speed_mps"]),
         ("--set flight.speed_mps", FIELD, ["KEY=VALUE"]),

@@ -4,7 +4,7 @@ import pytest
 
 from aoi_planner.errors import InputError
 from aoi_planner.settings import Settings, load_settings
-from aoi_planner.settings.loading import preset_names
+from aoi_planner.settings.loading import load_configuration, preset_names
 from aoi_planner.settings.schema import SCHEMA
 from support.processes import ROOT
 
@@ -107,3 +107,39 @@ def test_the_least_voltage_is_optional_and_above_zero():
     assert Settings().updated({key: "14.8"}).safety.min_battery_voltage_v == 14.8
     with pytest.raises(InputError, match="above 0"):
         Settings().updated({key: 0})
+
+
+def test_a_key_counts_as_given_even_at_its_default(tmp_path):
+    (tmp_path / "mine.yaml").write_text("flight.max_range_m: 5000")
+    loaded = load_configuration(tmp_path / "mine.yaml", PARAMETER_FILE)
+    assert (loaded.settings, loaded.given) == (Settings(), {"flight.max_range_m"})
+    assert "flight.max_range_m" in load_configuration("paper").given
+
+
+def test_a_files_own_config_comes_before_its_values_and_may_name_the_file(tmp_path, caplog):
+    text = f"flight.speed_mps: 6\nconfig: [paper, absent.yaml, {tmp_path / 'mine.yaml'}]"
+    settings = load(tmp_path, text)
+    assert (settings.flight.speed_mps, settings.flight.altitude_m) == (6, 50)
+    (message,) = caplog.messages
+    assert "its config absent.yaml is neither a preset nor a file" in message
+
+
+def test_node_parameters_are_kept_and_two_values_matter_only_once_asked_for(tmp_path, caplog):
+    (tmp_path / "first.yaml").write_text("autopilot: px4\nhome: [47.4, 8.5]\nsilent: a")
+    (tmp_path / "second.yaml").write_text(
+        "autopilot: ardupilot\nfield_file:\n"
+        "one: {ros__parameters: {connect: a}}\ntwo: {ros__parameters: {connect: b}}"
+    )
+    loaded = load_configuration(tmp_path / "first.yaml", tmp_path / "second.yaml")
+    texts = [loaded.node_parameter(name) for name in ("autopilot", "home", "field_file")]
+    assert texts == ["ardupilot", "47.4,8.5", ""]
+    with pytest.raises(InputError, match=r"second\.yaml: connect is both 'a' and 'b'"):
+        loaded.node_parameter("connect")
+    assert load_settings(tmp_path / "second.yaml") == Settings()
+    assert "autopilot is no setting" in caplog.messages[0]
+
+
+@pytest.mark.parametrize("config", [["paper", "lora"], {"flight.speed_mps": 3}, None])
+def test_an_argument_that_names_no_file_is_refused(config):
+    with pytest.raises(InputError, match="neither a preset's name nor a path"):
+        load_settings(config)
