@@ -11,4 +11,12 @@ from aoi_planner.mavlink.signing import read_signing_key
 from aoi_planner.mavlink.telemetry import MULTICOPTERS, Fix, Telemetry, is_autopilot_heartbeat
 from aoi_planner.mavlink.tlog import FlightLog, read_log
 from aoi_planner.mavlink.url import parse_url
-from aoi_planner.mavlink.wire import COMPANION_COMPONENT, Codec, Message, enum_name, mavlink, sender
+from aoi_planner.mavlink.wire import (
+    COMPANION_COMPONENT,
+    Codec,
+    EventMessage,
+    Message,
+    enum_name,
+    mavlink,
+    sender,
+)

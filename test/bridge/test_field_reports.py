@@ -1,4 +1,4 @@
-"""Conditions from public reports and their siblings. test/flight has them on the real autopilots."""
+"""Conditions from public reports, and their siblings. test/flight has them on real autopilots."""
 
 import pytest
 
