@@ -290,7 +290,8 @@ class Bridge:
         """The vehicle is armed, but not by this run of the bridge. Is the mission ours?"""
         self._announce_vehicle()
         self._stands_armed &= bool(self.telemetry.on_ground)
-        if self._looked_at_flight or self._stands_armed:
+        # Without its home, our own mission would not be known again.
+        if self._looked_at_flight or self._stands_armed or self.telemetry.home is None:
             return
         if self.telemetry.in_mission_mode or self.backlog.underway():
             self._looked_at_flight = True

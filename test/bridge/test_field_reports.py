@@ -162,6 +162,7 @@ def test_a_resume_goes_on_from_where_it_was_though_the_mission_restarts(loss):
 def test_a_failsafe_that_only_warns_leaves_pause_and_return_working(parameters, fault):
     rig = Rig("ardupilot", parameters=parameters)
     rig.take_off()
+    rig.fly_to_leg(1)
     vars(rig.vehicle).update(fault)
     rig.run_until(lambda: rig.bridge.telemetry.in_failsafe)
     for request in ("pause", "resume", "pause", "return_home"):
