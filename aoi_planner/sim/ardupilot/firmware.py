@@ -408,8 +408,8 @@ class ArduPilot(Firmware):
         if not airframe.on_ground:
             # Near home it climbs only as far as a steep cone.
             cone_m = 3 * abs(home_m - airframe.position_m)
-            height_m = max(airframe.height_m, min(self.parameters["RTL_ALT"] / 100, cone_m))
-            height_m = min(height_m, self._fence.highest_return_m)
+            climb_to_m = min(self.parameters["RTL_ALT"] / 100, cone_m, self._fence.highest_return_m)
+            height_m = max(airframe.height_m, climb_to_m)
             while abs(airframe.across.velocity_mps) > 1.0:
                 motion.hover()
                 yield
