@@ -214,6 +214,87 @@ def test_bad_options_are_refused(autopilot, parameters, words):
         SimVehicle(autopilot, DEMO_HOME, parameters=parameters)
 
 
+@pytest.mark.parametrize(
+    ("autopilot", "options"),
+    [
+        ("px4", {"uid": -1}),
+        ("px4", {"port_bytes_per_s": 0}),
+        ("ardupilot", {"port_bytes_per_s": 1200}),
+    ],
+)
+def test_an_impossible_uid_or_port_rate_is_refused(autopilot, options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        SimVehicle(autopilot, DEMO_HOME, **options)
+
+
+@both
+def test_each_uid_is_told_apart(autopilot):
+    versions = []
+    for options in ({}, {"uid": 1}, {"uid": 2**64 - 1}):
+        client = ready(autopilot, **options)
+        client.command("REQUEST_MESSAGE", mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
+        versions.append(client.latest["AUTOPILOT_VERSION"])
+    assert len({bytes(version.uid2) for version in versions} - {bytes(18)}) == 3
+    assert versions[1].uid == (1 if autopilot == "px4" else 0)
+
+
+@both
+def test_it_will_not_arm_until_it_has_booted(autopilot):
+    client = ready(autopilot)
+    client.sim.boot_s = 20
+    client.wait(2)
+    assert not client.is_healthy(mavlink.MAV_SYS_STATUS_PREARM_CHECK)
+    assert client.command("COMPONENT_ARM_DISARM", 1) != "ACCEPTED"
+    client.until(lambda: client.is_healthy(mavlink.MAV_SYS_STATUS_PREARM_CHECK))
+    assert client.time_s == pytest.approx(20.5, abs=0.6)
+    assert client.command("COMPONENT_ARM_DISARM", 1) == "ACCEPTED"
+
+
+@both
+def test_the_voltage_follows_the_charge_unless_it_is_set(autopilot):
+    client = ready(autopilot)
+    assert client.expect("SYS_STATUS").voltage_battery == 16800
+    client.sim.battery_voltage_v = 14.9
+    status = client.expect("SYS_STATUS")
+    assert (status.voltage_battery, status.battery_remaining) == (14900, 100)
+
+
+@both
+def test_it_tells_a_test_its_true_mode_and_whether_it_flies(autopilot):
+    client = ready(autopilot)
+    vehicle = client.sim
+    assert (vehicle.in_mission_mode, vehicle.on_ground) == (False, True)
+    client.start(client.mission(client.waypoint(100, 0)))
+    client.wait(10)
+    assert (vehicle.in_mission_mode, vehicle.on_ground) == (True, False)
+    client.set_mode("land")
+    client.until(lambda: vehicle.on_ground)
+    assert (vehicle.in_mission_mode, client.is_landed) == (False, False)
+
+
+def test_ardupilot_can_clear_its_mission_at_boot():
+    client = ready("ardupilot", parameters={"MIS_OPTIONS": 1})
+    assert client.upload(client.mission()) == "ACCEPTED"
+    client.sim.reboot()
+    assert client.sim.stored_items == ()
+
+
+@pytest.mark.parametrize(
+    ("autopilot", "parameters", "arms"),
+    [("px4", {}, True), ("ardupilot", {}, False), ("ardupilot", {"FS_THR_ENABLE": 0}, True)],
+)
+def test_a_vehicle_that_never_had_a_radio_control(autopilot, parameters, arms):
+    client = on_fake_clock(autopilot, parameters=parameters)
+    client.sim.has_radio_control = False
+    if arms:
+        client.get_ready().start(client.mission(client.waypoint(100, 0)))
+        client.wait(20)
+        assert (client.mode, client.is_critical) == ("mission", False)
+    else:
+        assert client.command("COMPONENT_ARM_DISARM", 1) == "FAILED"
+        assert client.latest["STATUSTEXT"].text == "Arm: RC not found"
+
+
 numbers = st.sampled_from([0, 1, -1, 2, 3, 4, 5, 6, 0.3, 33, 1e-30, 3e38, math.nan, math.inf])
 degrees = st.sampled_from([0, 473977420, 473978420, 85455940, -(2**31)])
 items = st.builds(

@@ -195,6 +195,21 @@ class RawClient:
         return self.latest["MISSION_CURRENT"].seq
 
     @property
+    def is_critical(self):
+        return self.latest["HEARTBEAT"].system_status == mavlink.MAV_STATE_CRITICAL
+
+    @property
+    def is_landed(self):
+        return self.latest["EXTENDED_SYS_STATE"].landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
+
+    @property
+    def height_m(self):
+        return self.latest["GLOBAL_POSITION_INT"].relative_alt / 1000
+
+    def is_healthy(self, sensor):
+        return bool(self.latest["SYS_STATUS"].onboard_control_sensors_health & sensor)
+
+    @property
     def speed_mps(self):
         position = self.latest["GLOBAL_POSITION_INT"]
         return math.hypot(position.vx, position.vy) / 100
