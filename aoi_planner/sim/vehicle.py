@@ -88,6 +88,11 @@ class SimVehicle(Faults):
         return self._hardware.airframe.on_ground
 
     @property
+    def is_landed(self) -> bool:
+        """Whether the autopilot has detected that it is on the ground."""
+        return self._firmware.is_landed
+
+    @property
     def position_m(self) -> tuple[float, float, float]:
         """East, north and up from `home`."""
         airframe = self._hardware.airframe

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from aoi_planner.bridge.events import Landed, Status, Visit
@@ -45,7 +45,7 @@ class Witness:
     def look(self):
         rig, vehicle = self.rig, self.rig.vehicle
         self.path.append((vehicle.time_s, vehicle.position_m))
-        if not vehicle.on_ground:
+        if vehicle.armed and not vehicle.is_landed:  # As docs/model.md defines touchdown.
             self.touchdown_s = None
         elif self.touchdown_s is None:
             self.touchdown_s = vehicle.time_s
@@ -147,7 +147,7 @@ def restart(rig, plan, size):
 TROUBLES = (outage, skip, hidden_skip, takeover, recall, slow_streams, restart)
 
 
-@settings(max_examples=120)
+@settings(max_examples=120, phases=[Phase.generate])  # Shrinking whole flights takes minutes.
 @given(
     autopilot=st.sampled_from(AUTOPILOTS),
     loss=st.sampled_from([0.0, 0.2]),
