@@ -64,7 +64,7 @@ class Vehicle:
         missing = [name for name in read if name not in self.parameters]
         guessed, others = [], []
         for name in (str(name) for name in self.parameters if name not in read):
-            if close := difflib.get_close_matches(name.upper(), missing, n=1, cutoff=0.8):
+            if close := difflib.get_close_matches(name.upper(), missing, n=1, cutoff=0.85):
                 guessed.append(f"{name} (did you mean {close[0]}?)")
             else:
                 others.append(name)

@@ -41,7 +41,7 @@ class NodeParameter:
 
 @dataclass(frozen=True)
 class Configuration:
-    """Settings, the keys that were `given` (if only at their defaults), and all else in the files."""
+    """Settings, the keys that were `given`, even at their defaults, and the files' other lines."""
 
     settings: Settings = field(default_factory=Settings)
     given: frozenset[str] = frozenset()
