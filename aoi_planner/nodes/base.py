@@ -23,7 +23,7 @@ from aoi_planner.settings import (
     SCHEMA,
     Settings,
     check_format_version,
-    load_settings,
+    load_configuration,
 )
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -49,7 +49,9 @@ class BaseNode(Node):
             if key not in NODE_PARAMETERS and not key.startswith(_ROS_PARAMETERS)
         }
         check_format_version(given.pop("format_version", FORMAT_VERSION), "ROS parameters")
-        self.settings = load_settings(*self.words("config")).updated(given, "ROS parameters")
+        files = load_configuration(*self.words("config"))
+        self.configuration = files.updated(given, "ROS parameters")
+        self.settings = self.configuration.settings
         for key, value in self.settings.as_dict().items():
             if not self.has_parameter(key):
                 descriptor = ParameterDescriptor(

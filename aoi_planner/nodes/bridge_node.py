@@ -30,6 +30,7 @@ from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink import Fix
 from aoi_planner.nodes import conversions, display
 from aoi_planner.nodes.base import EVENTS, LATCHED, BaseNode, Health, run_node
+from aoi_planner.planning import mission_warnings
 from aoi_planner.report import flown_table, visit_line
 
 _TROUBLE = (State.FAILED, State.OVERRIDDEN, State.ABORTED)
@@ -81,11 +82,15 @@ class BridgeNode(BaseNode):
 
     def _on_mission(self, message: msg.Mission) -> None:
         try:
-            plan = conversions.plan_from(message)
+            plan = conversions.plan_from(message, self.configuration)
         except InputError as error:
             self.error(f"{error} The last good mission stands.")
             self._session.refuse_plan(str(error))
             return
+        # Those that came in the message are for its planner to log.
+        added = plan.warnings[len(message.warnings) :]
+        for warning in (*added, *mission_warnings(plan, self.configuration)):
+            self.warn(warning)
         if self._session.status.state not in IN_FLIGHT or self._origin is None:
             self._origin = plan.home
         self._session.set_plan(plan)

@@ -10,8 +10,18 @@ from aoi_planner import msg
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge import Landed, State, Status, Visit
 from aoi_planner.errors import InputError
-from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
-from aoi_planner.planning import Document, Flown, FlownStop, Plan, plan_document, plan_from_document
+from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor, to_local
+from aoi_planner.planning import (
+    Document,
+    Flown,
+    FlownStop,
+    Plan,
+    check_mission,
+    own_limits,
+    plan_document,
+    plan_from_document,
+)
+from aoi_planner.settings import Configuration
 
 # These have the same names in a plan's JSON and in the messages.
 _MISSION_WORDS = ("field", "field_id", "objective", "solver", "optimal", "warnings")
@@ -77,22 +87,28 @@ def mission_message(plan: Plan) -> msg.Mission:
     )
 
 
-def plan_from(message: msg.Mission) -> Plan:
-    """Raises InputError for a mission that is not safe to fly."""
+def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan:
+    """Raises InputError for a mission that is not safe to fly, or beyond the `bridge`'s limits."""
+    bridge = bridge or Configuration()
     vehicle = vehicle_from(message.vehicle)
     home = {name: _known(getattr(message, f"home_{name}")) for name in _HOME_NUMBERS}
-    return plan_from_document(
+    has_home = None not in (home["latitude"], home["longitude"])
+    origin = GeoPoint(message.home_latitude, message.home_longitude) if has_home else None
+    route = [_document(point, origin) for point in message.route]
+    plan = plan_from_document(
         {
             **{name: getattr(message, name) for name in (*_MISSION_WORDS, *_MISSION_NUMBERS)},
-            "home": None if None in (home["latitude"], home["longitude"]) else home,
-            "stops": [_document(stop) for stop in message.stops],
-            "route": [_document(point) for point in message.route],
+            "home": home if has_home else None,
+            "stops": [_document(stop, origin) for stop in message.stops],
+            "route": route,
             "sortie_times_s": list(message.sortie_times_s),
             "autopilot": vehicle.autopilot,
             "autopilot_parameters": vehicle.parameters,
-            "settings": {pair.key: pair.value for pair in message.settings},
+            "settings": {pair.key: pair.value for pair in message.settings} | own_limits(bridge),
         }
     )
+    check_mission(plan, route, bridge)
+    return plan
 
 
 def status_message(status: Status, link: str) -> msg.MissionStatus:
@@ -186,8 +202,11 @@ def _filled(message: Any, document: Document) -> Any:
     return message
 
 
-def _document(message: Any) -> Document:
+def _document(message: Any, home: GeoPoint | None) -> Document:
     document = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
+    if home and not (message.east_m or message.north_m):  # A program that fills only the degrees.
+        metres = to_local(home, GeoPoint(message.latitude, message.longitude))
+        document.update(zip(("east_m", "north_m"), metres, strict=True))
     unknowable = {"latitude", "time_s"} & set(document)
     return {**document, **{name: _known(document[name]) for name in unknowable}}
 

@@ -1,5 +1,6 @@
 """From a field and settings to a plan."""
 
+from aoi_planner.planning.checks import check_mission, mission_warnings, own_limits
 from aoi_planner.planning.document import (
     Document,
     plan_document,
