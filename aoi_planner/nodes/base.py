@@ -3,7 +3,10 @@
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import rclpy
@@ -12,7 +15,8 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.parameter import Parameter
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 
 from aoi_planner.errors import InputError
@@ -26,12 +30,46 @@ from aoi_planner.settings import (
     load_configuration,
 )
 
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ImportError:  # Humble.
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-EVENTS = QoSProfile(depth=100)
+EVENTS = QoSProfile(depth=100, durability=DurabilityPolicy.VOLATILE)
 # A level of DiagnosticStatus, and what to tell the operator.
 Health = tuple[bytes, str]
 
 _ROS_PARAMETERS = ("qos_overrides.", "start_type_description_service")
+_COPIES_WITHIN_S = 5.0
+
+
+@dataclass
+class _Arrival:
+    content: bytes
+    time_s: float
+    passed: set[int] = field(default_factory=set)  # The subscriptions that are beyond it.
+
+
+class Arrivals:
+    """Tells a new message from a copy that another subscription to its topic has brought.
+
+    Humble does not say who sent a message. But each subscription brings a message at most once,
+    and in order, so a copy is one that equals a recent message that it has yet to pass.
+    """
+
+    def __init__(self) -> None:
+        self._recent: list[_Arrival] = []
+
+    def is_new(self, subscription: int, content: bytes, now_s: float) -> bool:
+        self._recent = [each for each in self._recent if now_s - each.time_s < _COPIES_WITHIN_S]
+        for arrival in self._recent:
+            if subscription not in arrival.passed:
+                arrival.passed.add(subscription)
+                if arrival.content == content:
+                    return False
+        self._recent.append(_Arrival(content, now_s, {subscription}))
+        return True
 
 
 class BaseNode(Node):
@@ -69,6 +107,38 @@ class BaseNode(Node):
         value = self.get_parameter(name).value if self.has_parameter(name) else ""
         parts = value if isinstance(value, list) else str(value).split(",")
         return [str(part).strip() for part in parts if str(part).strip()]
+
+    def listen(self, kind: Any, topic: str, take: Callable[[Any], None], qos: QoSProfile) -> None:
+        """Pass each message to `take` once, from publishers of `qos` or of any weaker one.
+
+        No one subscription does: a weak one gets no latched message, and a strong one does not
+        match a weak publisher.
+        """
+        arrivals, busy_s = Arrivals(), 0.0
+
+        def on_content(subscription: int, content: bytes) -> None:
+            nonlocal busy_s
+            began_s = time.monotonic()
+            # The copies wait while `take` works, so that time does not count.
+            if arrivals.is_new(subscription, content, began_s - busy_s):
+                take(deserialize_message(content, kind))
+                busy_s += time.monotonic() - began_s
+
+        offers = (
+            (ReliabilityPolicy.RELIABLE, qos.durability),
+            (ReliabilityPolicy.RELIABLE, DurabilityPolicy.VOLATILE),
+            (ReliabilityPolicy.BEST_EFFORT, DurabilityPolicy.VOLATILE),
+        )
+        for number, (reliability, durability) in enumerate(dict.fromkeys(offers)):
+            self.create_subscription(
+                kind,
+                topic,
+                partial(on_content, number),
+                QoSProfile(depth=qos.depth, reliability=reliability, durability=durability),
+                # rclpy would warn that a publisher which one of them misses is not heard.
+                event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+                raw=True,
+            )
 
     def stamped(self, message: Any) -> Any:
         message.header.stamp = self.get_clock().now().to_msg()

@@ -55,8 +55,8 @@ class BridgeNode(BaseNode):
         self._reports = self.create_publisher(msg.AgeReport, "age_report", LATCHED)
         self._visits = self.create_publisher(msg.Visit, "visit", EVENTS)
         self._poses = self.create_publisher(PoseStamped, "pose", 10)
-        self.create_subscription(msg.Mission, "mission", self._on_mission, LATCHED)
-        self.create_subscription(msg.Upload, "upload", self._on_upload, EVENTS)
+        self.listen(msg.Mission, "mission", self._on_mission, LATCHED)
+        self.listen(msg.Upload, "upload", self._on_upload, EVENTS)
         for request in Request:
             self._replies[request] = queue.SimpleQueue()
             # Each waits for the vehicle in a thread of its own, and so holds up nothing else.

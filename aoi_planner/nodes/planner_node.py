@@ -40,9 +40,9 @@ class PlannerNode(BaseNode):
         self._missions = self.create_publisher(msg.Mission, "mission", LATCHED)
         self._paths = self.create_publisher(Path, "path", LATCHED)
         self._markers = self.create_publisher(MarkerArray, "markers", LATCHED)
-        self.create_subscription(msg.SensorMap, "sensor_map", self._on_map, LATCHED)
-        self.create_subscription(msg.Vehicle, "vehicle", self._on_vehicle, LATCHED)
-        self.create_subscription(NavSatFix, "home", self._on_home, LATCHED)
+        self.listen(msg.SensorMap, "sensor_map", self._on_map, LATCHED)
+        self.listen(msg.Vehicle, "vehicle", self._on_vehicle, LATCHED)
+        self.listen(NavSatFix, "home", self._on_home, LATCHED)
         self.create_subscription(msg.MissionStatus, "mission_status", self._on_status, LATCHED)
         self.report_health(lambda: {"plan": self._health})
 
