@@ -1,10 +1,14 @@
 """What every node shares: settings as parameters, QoS, diagnostics and a clean exit."""
 
+import difflib
+import itertools
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from array import array
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -20,6 +24,7 @@ from rclpy.serialization import deserialize_message
 from rclpy.signals import SignalHandlerOptions
 
 from aoi_planner.errors import InputError
+from aoi_planner.planning import first_few
 from aoi_planner.report import printable
 from aoi_planner.settings import (
     FORMAT_VERSION,
@@ -28,6 +33,7 @@ from aoi_planner.settings import (
     Settings,
     check_format_version,
     load_configuration,
+    node_names,
 )
 
 try:
@@ -81,6 +87,7 @@ class BaseNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.exit_code: int | None = None
+        self._own = [key for key, readers in NODE_PARAMETERS.items() if name in readers]
         given = {
             key: parameter.value
             for key, parameter in self.get_parameters_by_prefix("").items()
@@ -97,15 +104,32 @@ class BaseNode(Node):
                 )
                 self.declare_parameter(key, "none" if value is None else value, descriptor)
         self.add_on_set_parameters_callback(self._on_parameters)
+        for warning in (*files.warnings, *self._missed_sections()):
+            self.warn(warning)
+        if "use_sim_time" in files.node_parameters:
+            source = files.node_parameters["use_sim_time"].source
+            self.warn(
+                f"{source}: ROS does not read use_sim_time from here; give it as a parameter."
+            )
+        others = [
+            f"{key} (for {readers[0]})"
+            for key, readers in NODE_PARAMETERS.items()
+            if readers and name not in readers and self.text(key)
+        ]
+        if self._own and others:  # No warning, as the nodes may share their parameters.
+            self.info(f"This node does not read {first_few(others)}.")
 
     def text(self, name: str) -> str:
-        """Return one of the node's own parameters, or "" if it was not given."""
-        return str(self.get_parameter(name).value) if self.has_parameter(name) else ""
+        """Return one of the node's own parameters, or else what a file in `config` gives, or ""."""
+        value = self.get_parameter(name).value if self.has_parameter(name) else ""
+        if isinstance(value, list | array):
+            value = ",".join(map(str, value))
+        return str(value) or (self.configuration.node_parameter(name) if name in self._own else "")
 
     def words(self, name: str) -> list[str]:
         """Return a parameter given as a list, or as text with commas."""
         value = self.get_parameter(name).value if self.has_parameter(name) else ""
-        parts = value if isinstance(value, list) else str(value).split(",")
+        parts = value if isinstance(value, list) else self.text(name).split(",")
         return [str(part).strip() for part in parts if str(part).strip()]
 
     def listen(self, kind: Any, topic: str, take: Callable[[Any], None], qos: QoSProfile) -> None:
@@ -180,9 +204,25 @@ class BaseNode(Node):
     def close(self) -> None:
         """End the node's own threads."""
 
+    def _missed_sections(self) -> Iterator[str]:
+        """ROS skips a section whose name is misspelt, or lacks the node's namespace, in silence."""
+        name, whole = self.get_name(), self.get_fully_qualified_name()
+        for flag, path in itertools.pairwise(sys.argv):
+            with suppress(InputError):  # ROS has read the file, which is what counts.
+                for section in node_names(path) if flag == "--params-file" else ():
+                    bare = section.removeprefix("/")
+                    is_like = difflib.get_close_matches(bare, [name], cutoff=0.9)
+                    if is_like and "/" not in bare and "*" not in bare and f"/{bare}" != whole:
+                        yield (
+                            f"{path}: the section {section} does not apply to {whole}; if it "
+                            f"should, call it /**/{name}."
+                        )
+
     def _on_parameters(self, parameters: list[Parameter]) -> SetParametersResult:
         values = {p.name: p.value for p in parameters if p.name != "use_sim_time"}
         try:
+            if own := [name for name in values if name in NODE_PARAMETERS]:
+                raise InputError(f"{own[0]} is read only when a node starts; start it anew.")
             if values:
                 self.change_settings(self.settings.updated(values))
         except InputError as error:

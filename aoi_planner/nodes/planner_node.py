@@ -12,6 +12,7 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from visualization_msgs.msg import MarkerArray
 
 from aoi_planner import msg
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, check_field, parse_position
 from aoi_planner.nodes import conversions, display
@@ -26,9 +27,7 @@ class PlannerNode(BaseNode):
     def __init__(self) -> None:
         super().__init__("planner_node")
         self._fixed_home = parse_position(self.text("home")) if self.text("home") else None
-        self._vehicle = conversions.vehicle_from(
-            msg.Vehicle(autopilot=self.text("autopilot") or "px4")
-        )
+        self._vehicle = Vehicle(self.text("autopilot") or "px4")
         self._vehicle_home: GeoPoint | None = None
         self._field: Field | None = None
         self._problem: object = None
@@ -55,6 +54,10 @@ class PlannerNode(BaseNode):
         self._planning: Future[Plan] | None = None
 
     def change_settings(self, settings: Settings) -> None:
+        before = self.settings.as_dict()
+        for key, value in settings.as_dict().items():
+            if value != before[key] and key.startswith(("field.", "safety.", "bridge.")):
+                self.warn(f"The planner does not read {key}; give it to the node that does.")
         self.settings = settings
         self._replan()
 
@@ -75,10 +78,16 @@ class PlannerNode(BaseNode):
 
     def _on_vehicle(self, message: msg.Vehicle) -> None:
         try:
-            self._vehicle = conversions.vehicle_from(message)
+            vehicle = conversions.vehicle_from(message)
         except InputError as error:
             self._refuse(error)
         else:
+            if self.text("autopilot") and vehicle.autopilot != self._vehicle.autopilot:
+                self.warn(
+                    f"The vehicle runs {vehicle.autopilot}, so the plan is for that and not for "
+                    f"{self._vehicle.autopilot}."
+                )
+            self._vehicle = vehicle
             self._replan()
 
     def _on_home(self, message: NavSatFix) -> None:

@@ -7,8 +7,8 @@ callback; publishes one Upload when the transfer ends; and gives up when the hov
 from rclpy.timer import Timer
 
 from aoi_planner.errors import InputError
-from aoi_planner.msg import Upload, Visit
-from aoi_planner.nodes.base import EVENTS, BaseNode, run_node
+from aoi_planner.msg import SensorMap, Upload, Visit
+from aoi_planner.nodes.base import EVENTS, LATCHED, BaseNode, run_node
 from aoi_planner.settings import SPEEDUP
 
 
@@ -26,6 +26,12 @@ class SensorNode(BaseNode):
         self._transfer: Timer | None = None
         self._uploads = self.create_publisher(Upload, "upload", EVENTS)
         self.create_subscription(Visit, "visit", self._on_visit, EVENTS)
+        if self._silent:
+            self.listen(SensorMap, "sensor_map", self._check_silent, LATCHED)
+
+    def _check_silent(self, field: SensorMap) -> None:
+        for name in sorted(set(self._silent) - {sensor.id for sensor in field.sensors}):
+            self.warn(f"silent names {name!r}, but the map has no such sensor; check its id.")
 
     def _on_visit(self, visit: Visit) -> None:
         self._stop_transfer()

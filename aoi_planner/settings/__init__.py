@@ -8,6 +8,7 @@ from aoi_planner.settings.loading import (
     check_format_version,
     load_configuration,
     load_settings,
+    node_names,
     parse_assignments,
     preset_names,
 )

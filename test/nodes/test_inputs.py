@@ -2,6 +2,7 @@
 
 import importlib
 import itertools
+import re
 import time
 
 import pytest
@@ -110,3 +111,50 @@ def test_the_bridge_takes_each_message_of_any_publisher_once(ros, tmp_path):
             names.append(f"{name}-again")
         insist(sender, make("last"), lambda: "'last'" in node.stderr)
         assert {name: node.stderr.count(name) for name in names} == dict.fromkeys(names, 2)
+
+
+def test_the_nodes_take_their_own_parameters_from_a_config_file(ros, tmp_path):
+    (tmp_path / "field.csv").write_text("id,x,y\na,10,20\n")
+    with running_vehicle("sim-px4", tmp_path) as vehicle:
+        (tmp_path / "site.yaml").write_text(
+            f"field_file: field.csv\nhome: 47.39775,8.5456\nautopilot: ardupilot\n"
+            f"connect: {vehicle.url}\nsilent: [a, b]\nuse_sim_time: true"
+        )
+        shared = {"config": "site.yaml"}
+        planner = ros.start("planner_node", shared)
+        ros.start("map_node", shared).says("does not read use_sim_time from here")
+        mission = ros.latest("mission")
+        assert (mission.home_latitude, mission.vehicle.autopilot) == (47.39775, "ardupilot")
+        sensors = ros.start("sensor_node", shared)
+        sensors.says("silent names 'b'")
+        assert "'a'" not in sensors.stderr
+        ros.start("bridge_node", shared)
+        assert ros.reach("ready").link == vehicle.url
+        planner.says("The vehicle runs px4, so the plan is for that and not for ardupilot")
+        # It would arm whatever vehicle the file names.
+        assert ros.start("operator_node", shared).finish() == 2
+        assert not vehicle.sim.armed
+
+
+def test_a_node_names_the_parameters_and_sections_that_miss_it(ros, tmp_path):
+    from rcl_interfaces.msg import Parameter, ParameterValue
+    from rcl_interfaces.srv import SetParameters
+
+    def set_text(name, text):
+        parameters = [Parameter(name=name, value=ParameterValue(type=4, string_value=text))]
+        call = ros.call("planner_node/set_parameters", SetParameters, parameters=parameters)
+        return call.results[0]
+
+    sections = ("planner_node", "planer_node", "bridge_node", "/other/planner_node")
+    text = "".join(f"{name}:\n  ros__parameters:\n    flight.altitude_m: 7\n" for name in sections)
+    (tmp_path / "file.yaml").write_text(text)
+    parameters = {"connect": "x", "home": "[47.4, 8.5]"}
+    node = ros.start("planner_node", parameters, "--params-file", "file.yaml")
+    node.says("This node does not read connect (for bridge_node).")
+    assert re.findall(r"the section (\S+) does not apply", node.stderr) == list(sections[:2])
+    ros.publish("sensor_map", small_map())
+    mission = ros.latest("mission")
+    assert (mission.stops[0].altitude_m, mission.home_latitude) == (30, 47.4)
+    assert "read only when a node starts" in set_text("connect", "y").reason
+    assert set_text("field.sheet", "two").successful
+    node.says("The planner does not read field.sheet")
