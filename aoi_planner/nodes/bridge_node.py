@@ -96,6 +96,11 @@ class BridgeNode(BaseNode):
         self._session.set_plan(plan)
 
     def _on_upload(self, message: msg.Upload) -> None:
+        if message.result not in (msg.Upload.DONE, msg.Upload.FAILED):
+            self.warn(
+                f"The upload for {message.sensor_id!r} has the result {message.result}, which "
+                "counts as FAILED; send DONE or FAILED."
+            )
         self._session.report_upload(message.sensor_id, message.result == msg.Upload.DONE)
 
     def _serve(

@@ -17,6 +17,7 @@ from aoi_planner.planning import (
     FlownStop,
     Plan,
     check_mission,
+    first_few,
     own_limits,
     plan_document,
     plan_from_document,
@@ -56,7 +57,7 @@ def field_from(message: msg.SensorMap) -> Field:
         tuple(_sensor_from(sensor, geographic) for sensor in message.sensors),
         _sensor_from(message.home, geographic).position if message.has_home else None,
         name,
-        tuple(message.notes),
+        (*message.notes, *_unread_notes(message, name, geographic)),
     )
 
 
@@ -181,6 +182,32 @@ def _sensor_message(sensor: Sensor) -> msg.Sensor:
         holds_no_data=sensor.data_bytes == 0,
         tx_power_w=float(sensor.tx_power_w or 0),
     )
+
+
+def _unread_notes(message: msg.SensorMap, name: str, geographic: bool) -> list[str]:
+    """Name the positions that the map's switches hide. Raises InputError if that is all of them."""
+    kind, unread = ("GEOGRAPHIC", "x and y") if geographic else ("METRES", "latitude and longitude")
+
+    def is_filled(sensor: msg.Sensor, in_degrees: bool) -> bool:
+        pair = (sensor.latitude, sensor.longitude) if in_degrees else (sensor.x, sensor.y)
+        return any(map(_known, pair))
+
+    hidden = [
+        sensor.id
+        for sensor in message.sensors
+        if is_filled(sensor, not geographic) and not is_filled(sensor, geographic)
+    ]
+    notes = []
+    if hidden:
+        notes.append(
+            f"{name}: coordinates is {kind}, but only {unread} are given for {first_few(hidden)}; "
+            "make the two agree."
+        )
+        if len(hidden) == len(message.sensors):
+            raise InputError(notes[0])
+    if not message.has_home and is_filled(message.home, geographic):
+        notes.append(f"{name}: its home is left out, as has_home is false; set that to use it.")
+    return notes
 
 
 def _sensor_from(message: msg.Sensor, geographic: bool) -> Sensor:

@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from aoi_planner.errors import InputError
 from aoi_planner.field import Field, LocalPoint, Sensor
 from support.processes import wait_for
 from support.rig import make_plan
@@ -109,7 +110,8 @@ def test_the_bridge_takes_each_message_of_any_publisher_once(ros, tmp_path):
                 sender.publish(make(f"{name}-again"))
                 wait_for(lambda n=name, c=count: node.stderr.count(f"{n}-again") >= c, name, 30)
             names.append(f"{name}-again")
-        insist(sender, make("last"), lambda: "'last'" in node.stderr)
+        odd = msg.Upload(sensor_id="last", result=7)
+        insist(sender, odd, lambda: "has the result 7, which counts as FAILED" in node.stderr)
         assert {name: node.stderr.count(name) for name in names} == dict.fromkeys(names, 2)
 
 
@@ -158,3 +160,18 @@ def test_a_node_names_the_parameters_and_sections_that_miss_it(ros, tmp_path):
     assert "read only when a node starts" in set_text("connect", "y").reason
     assert set_text("field.sheet", "two").successful
     node.says("The planner does not read field.sheet")
+
+
+def test_positions_that_a_maps_switches_hide_are_refused_or_noted():
+    degrees, metres = msg.Sensor(id="d", latitude=47.4, longitude=8.5), msg.Sensor(id="m", x=5.0)
+    in_metres = {"coordinates": msg.SensorMap.METRES}
+    with pytest.raises(InputError, match="METRES, but only latitude and longitude are given for d"):
+        conversions.field_from(msg.SensorMap(sensors=[degrees], **in_metres))
+    with pytest.raises(InputError, match="GEOGRAPHIC, but only x and y are given for m"):
+        conversions.field_from(msg.SensorMap(sensors=[metres]))
+    (note,) = conversions.field_from(msg.SensorMap(sensors=[metres, degrees], **in_metres)).notes
+    assert "given for d;" in note
+    field = conversions.field_from(msg.SensorMap(sensors=[degrees], home=degrees))
+    assert field.home is None and "has_home is false" in field.notes[0]
+    degrees.x = 5.0
+    assert conversions.field_from(msg.SensorMap(sensors=[degrees])).notes == ()
