@@ -1,13 +1,14 @@
 """The whole pipeline on the built-in vehicle, with simulated sensors."""
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import ExecuteProcess, Shutdown
 from launch_ros.substitutions import ExecutableInPackage
 
 from aoi_planner.autopilots import PROFILES
 from aoi_planner.mavlink import free_port
 from aoi_planner.nodes.launching import (
     argument,
+    description,
     scratch_folder,
     simulated_pipeline,
     simulation_arguments,
@@ -39,10 +40,10 @@ def _actions(context: LaunchContext) -> list[Action]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
+    return description(
         [
             argument("autopilot", "px4", "Dialect of the built-in vehicle", list(PROFILES)),
             *simulation_arguments(speedup="20", start="true"),
-            OpaqueFunction(function=_actions),
-        ]
+        ],
+        _actions,
     )

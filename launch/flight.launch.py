@@ -1,10 +1,9 @@
 """A real vehicle, from its companion computer. Nothing arms until ~/start is called."""
 
 from launch import LaunchContext, LaunchDescription
-from launch.actions import OpaqueFunction
 from launch_ros.actions import Node
 
-from aoi_planner.nodes.launching import argument, pipeline, shared_arguments
+from aoi_planner.nodes.launching import argument, description, pipeline, shared_arguments
 
 
 def _nodes(context: LaunchContext) -> list[Node]:
@@ -13,12 +12,12 @@ def _nodes(context: LaunchContext) -> list[Node]:
 
 
 def generate_launch_description() -> LaunchDescription:
-    return LaunchDescription(
+    return description(
         [
             argument("connect", None, "Link to the autopilot, such as /dev/ttyAMA0,921600"),
             argument("field", "", "Field file; leave empty to publish sensor_map yourself"),
             argument("home", "", "LAT,LON that the vehicle must stand at; empty takes its own"),
             *shared_arguments(),
-            OpaqueFunction(function=_nodes),
-        ]
+        ],
+        _nodes,
     )

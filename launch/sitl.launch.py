@@ -4,15 +4,18 @@ import os
 from dataclasses import replace
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import ExecuteProcess, OpaqueFunction, Shutdown
+from launch.actions import ExecuteProcess, Shutdown
 
 from aoi_planner.bridge import default_state_folder
 from aoi_planner.field import DEMO_HOME, parse_position
 from aoi_planner.nodes.launching import (
+    LOCATION,
     argument,
+    description,
     scratch_folder,
     simulated_pipeline,
     simulation_arguments,
+    warn,
 )
 from aoi_planner.sim import SIMULATORS, companion_url, simulator_command
 
@@ -27,6 +30,9 @@ def _actions(context: LaunchContext) -> list[Action]:
     }
     nodes = simulated_pipeline(context, parameters)
     if not given["binary"]:
+        usual = {"location": LOCATION, "headless": "false", "defaults": _defaults()}
+        for name in (name for name, text in usual.items() if given[name] != text):
+            warn(f"{name} is only for a simulator that is started here; give binary:= too.")
         return [*nodes]
     home = replace(parse_position(given["location"]), elevation_m=DEMO_HOME.elevation_m)
     command = simulator_command(
@@ -44,16 +50,19 @@ def _actions(context: LaunchContext) -> list[Action]:
     return [autopilot, *nodes]
 
 
+def _defaults() -> str:
+    return os.environ.get("ARDUCOPTER_PARAMS", "")
+
+
 def generate_launch_description() -> LaunchDescription:
-    defaults = os.environ.get("ARDUCOPTER_PARAMS", "")
-    return LaunchDescription(
+    return description(
         [
             argument("simulator", "px4_gazebo", "Which simulator it is", list(SIMULATORS)),
             argument("binary", "", "The built px4 or arducopter to start; empty only connects"),
-            argument("defaults", defaults, "ArduPilot's copter.parm, to start arducopter with"),
+            argument("defaults", _defaults(), "ArduPilot's copter.parm, to start arducopter with"),
             argument("connect", "", "Link to the simulator; empty takes its usual local port"),
             argument("headless", "false", "Run Gazebo without its window", ["true", "false"]),
             *simulation_arguments(speedup="1", start="false"),
-            OpaqueFunction(function=_actions),
-        ]
+        ],
+        _actions,
     )

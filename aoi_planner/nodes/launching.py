@@ -1,22 +1,48 @@
 """The arguments and nodes that the three launch files share."""
 
 import atexit
+import difflib
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchContext
-from launch.actions import DeclareLaunchArgument, Shutdown
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.logging import get_logger
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_FIELD, DEMO_HOME
-from aoi_planner.settings import parse_assignments
+from aoi_planner.settings import NODE_PARAMETERS, SCHEMA, load_configuration, parse_assignments
 
+LOCATION = f"{DEMO_HOME.latitude_deg},{DEMO_HOME.longitude_deg}"
 _SWITCH = ["true", "false"]
+
+
+def description(
+    arguments: Sequence[DeclareLaunchArgument], actions: Callable[[LaunchContext], Sequence[Any]]
+) -> LaunchDescription:
+    """`ros2 launch` takes any argument in silence, so warn of those that look meant for us."""
+
+    def checked(context: LaunchContext) -> Sequence[Any]:
+        names = [each.name for each in arguments]
+        # Any other may be that of a launch file which includes this one.
+        for name in sorted(set(context.launch_configurations) - set(names)):
+            if close := difflib.get_close_matches(name, names, n=1, cutoff=0.8):
+                warn(f"There is no argument {name}; did you mean {close[0]}?")
+            elif name in SCHEMA or name in NODE_PARAMETERS:
+                warn(f"There is no argument {name}; give it to the nodes as set:={name}=VALUE.")
+        return actions(context)
+
+    return LaunchDescription([*arguments, OpaqueFunction(function=checked)])
+
+
+def warn(text: str) -> None:
+    get_logger("aoi_planner").warning(text)
 
 
 def shared_arguments() -> list[DeclareLaunchArgument]:
@@ -32,11 +58,10 @@ def shared_arguments() -> list[DeclareLaunchArgument]:
 
 
 def simulation_arguments(speedup: str, start: str) -> list[DeclareLaunchArgument]:
-    location = f"{DEMO_HOME.latitude_deg},{DEMO_HOME.longitude_deg}"
     return [
         *shared_arguments(),
         argument("field", str(DEMO_FIELD), "Field file; one in metres is laid around home"),
-        argument("location", location, "LAT,LON at which a simulator started here stands"),
+        argument("location", LOCATION, "LAT,LON at which a simulator started here stands"),
         argument("speedup", speedup, "How many times faster than real time the simulator runs"),
         argument("silent", "", "Simulated sensors that never answer, as ids separated by commas"),
         argument("start", start, "Start each sortie unasked, and end after the last", _SWITCH),
@@ -61,6 +86,8 @@ def pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node
     """Return the map, planner and bridge nodes. With no field, the user publishes the map."""
     given = context.launch_configurations
     parameters = {**parameters, "field_file": given["field"]}
+    for warning in _overruled(given, parameters):
+        warn(warning)
     names = ["map_node"] * bool(given["field"]) + ["planner_node", "bridge_node"]
     nodes = [_node(context, name, parameters) for name in names]
     if given["rviz"] == "true":
@@ -83,9 +110,46 @@ def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) ->
     return [*pipeline(context, parameters), *(_node(context, name, parameters) for name in names)]
 
 
+def _assignments(given: Mapping[str, str]) -> dict[str, str]:
+    values = parse_assignments(given["set"].split())
+    for key, text in values.items():
+        if not text:
+            raise InputError(f"set: {key} has no value; give one, or leave it out.")
+    return values
+
+
+def _overruled(given: Mapping[str, str], parameters: Mapping[str, str]) -> Iterator[str]:
+    """Name what the user's files give in vain, as the launch file's own values win over them."""
+    assigned = _assignments(given)
+    if "use_sim_time" in assigned:
+        yield "use_sim_time in set:= is not read; give it as use_sim_time:=."
+    configs = filter(None, (name.strip() for name in given["config"].split(",")))
+    try:
+        files = load_configuration(*configs, given["params_file"])
+        ours = {key: text for key, text in parameters.items() if text and key not in assigned}
+        settings = files.settings.updated({key: ours[key] for key in ours if key in SCHEMA})
+    except InputError:  # The nodes say what is wrong, if it is for them too.
+        return
+    before, after = files.settings.as_dict(), settings.as_dict()
+    for key in sorted(key for key in files.given if before[key] != after[key]):
+        yield f"This launch file sets {key} to {ours[key]}, over your files; give it in set:=."
+    for key, text in {**ours, "use_sim_time": given["use_sim_time"]}.items():
+        if key in files.node_parameters and files.node_parameters[key].texts != (text,):
+            source = files.node_parameters[key].source
+            yield f"{source}: {key} gives way to this launch's {text}; give it as an argument."
+    if not given["field"] and "field_file" in {*files.node_parameters, *assigned}:
+        yield "field_file is not read, as only field:= starts the map node; give it there."
+
+
 def _node(context: LaunchContext, name: str, parameters: Mapping[str, str]) -> Node:
     given = context.launch_configurations
-    texts = {**parameters, "config": given["config"], **parse_assignments(given["set"].split())}
+    # Only its own, or the node would log the rest as unread. The operator needs the bridge's link.
+    own = {
+        key: text
+        for key, text in parameters.items()
+        if key in SCHEMA or name in NODE_PARAMETERS[key] or name == "operator_node"
+    }
+    texts = {**own, "config": given["config"], **_assignments(given)}
     values: dict[str, Any] = {
         key: ParameterValue(text, value_type=str) for key, text in texts.items() if text
     }
