@@ -33,9 +33,7 @@ _SPARE_S = 60.0
 
 def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs.from_arguments(arguments)
-    log_note = fly(
-        inputs, arguments.connect, arguments.start, arguments.restart, arguments.autopilot
-    )
+    log_note = fly(inputs, arguments.connect, arguments.start, arguments.restart, inputs.autopilot)
     if log_note:
         say(log_note)
 

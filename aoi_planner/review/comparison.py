@@ -19,7 +19,7 @@ from aoi_planner.planning import (
     Plan,
     Stop,
     hovering_in_turn,
-    plan_field,
+    plan_in_hindsight,
 )
 from aoi_planner.review.calibration import ObservedSortie, better_settings
 from aoi_planner.review.logged_flights import LoggedFlight, read_flights
@@ -54,7 +54,7 @@ def review_log(path: Path, field: Field, settings: Settings, home: GeoPoint | No
     home = home or flights[0].fixes[0].position
     # Only the stops are wanted of this plan: the order is the log's.
     unsolved = settings.updated({"planner.solver": "greedy", "flight.endurance_s": None})
-    layout = plan_field(field, unsolved, home=home, vehicle=vehicle)
+    layout = plan_in_hindsight(field, unsolved, home=home, vehicle=vehicle)
     tracks = [Track(flight, home) for flight in flights]
 
     def is_hidden(stop: Stop) -> bool:

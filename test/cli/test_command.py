@@ -9,6 +9,7 @@ import pytest
 from aoi_planner.cli.main import main
 from aoi_planner.mavlink.link import free_port
 from support.processes import ROOT, command
+from support.sitl import running_vehicle
 
 FIELD = "name,lat,lon\nhome,47.3977,8.5456\n007,47.3987,8.5456\nb,47.3987,8.5476\nc,47.397,8.546\n"
 HILL = "id,x,y,elevation_m\nhome,0,0,488\nhill,200,0,516.5\n"
@@ -174,3 +175,28 @@ def test_the_library_reads_and_plans_in_one_call_each_without_ros(tmp_path, comp
     out = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, text=True).split()
     assert out[:2] == ["3", "False"]
     assert f"<version>{out[2]}</version>" in (ROOT / "package.xml").read_text()
+
+
+def test_fly_takes_the_autopilot_and_home_from_a_config_file(run, tmp_path):
+    with running_vehicle("sim-px4", tmp_path) as vehicle:
+        for line, code in (
+            ("autopilot: ardupilot", "wrong_autopilot"),
+            ("home: 47.3977,8.5466", "home_mismatch"),
+        ):
+            (tmp_path / "site.yaml").write_text(line)
+            exit_code, _, err = run(f"fly field.csv --config site.yaml --connect {vehicle.url}")
+            assert exit_code == 1 and err.endswith(f"[{code}]\n"), err
+        assert vehicle.sim.stored_items == ()
+
+
+def test_review_reads_a_flight_that_plan_would_refuse(run, tmp_path):
+    hill = "id,x,y,elevation_m\nhome,0,0,488\nhill,20,0,516.5\n"
+    with running_vehicle("sim-px4", tmp_path) as vehicle:
+        assert run(f"fly field.csv --start --connect {vehicle.url}", hill)[0] == 2
+        assert vehicle.sim.stored_items == ()
+        assert run(f"fly field.csv --start --connect {vehicle.url}", "id,x,y\nhill,20,0\n")[0] == 0
+    (log,) = (tmp_path / "state").rglob("*.tlog")
+    code, out, _ = run(f"review {log} field.csv --json", hill)
+    assert code == 0
+    assert json.loads(out)["visited"] == ["hill"]
+    assert any("clears the ground by 1.5 m" in text for text in json.loads(out)["warnings"])
