@@ -30,6 +30,7 @@ from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink import Fix
 from aoi_planner.nodes import conversions, display
 from aoi_planner.nodes.base import EVENTS, LATCHED, BaseNode, Health, run_node
+from aoi_planner.planning import mission_warnings
 from aoi_planner.report import flown_table, visit_line
 
 _TROUBLE = (State.FAILED, State.OVERRIDDEN, State.ABORTED)
@@ -54,8 +55,8 @@ class BridgeNode(BaseNode):
         self._reports = self.create_publisher(msg.AgeReport, "age_report", LATCHED)
         self._visits = self.create_publisher(msg.Visit, "visit", EVENTS)
         self._poses = self.create_publisher(PoseStamped, "pose", 10)
-        self.create_subscription(msg.Mission, "mission", self._on_mission, LATCHED)
-        self.create_subscription(msg.Upload, "upload", self._on_upload, EVENTS)
+        self.listen(msg.Mission, "mission", self._on_mission, LATCHED)
+        self.listen(msg.Upload, "upload", self._on_upload, EVENTS)
         for request in Request:
             self._replies[request] = queue.SimpleQueue()
             # Each waits for the vehicle in a thread of its own, and so holds up nothing else.
@@ -81,16 +82,25 @@ class BridgeNode(BaseNode):
 
     def _on_mission(self, message: msg.Mission) -> None:
         try:
-            plan = conversions.plan_from(message)
+            plan = conversions.plan_from(message, self.configuration)
         except InputError as error:
             self.error(f"{error} The last good mission stands.")
             self._session.refuse_plan(str(error))
             return
+        # Those that came in the message are for its planner to log.
+        added = plan.warnings[len(message.warnings) :]
+        for warning in (*added, *mission_warnings(plan, self.configuration)):
+            self.warn(warning)
         if self._session.status.state not in IN_FLIGHT or self._origin is None:
             self._origin = plan.home
         self._session.set_plan(plan)
 
     def _on_upload(self, message: msg.Upload) -> None:
+        if message.result not in (msg.Upload.DONE, msg.Upload.FAILED):
+            self.warn(
+                f"The upload for {message.sensor_id!r} has the result {message.result}, which "
+                "counts as FAILED; send DONE or FAILED."
+            )
         self._session.report_upload(message.sensor_id, message.result == msg.Upload.DONE)
 
     def _serve(

@@ -10,8 +10,19 @@ from aoi_planner import msg
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge import Landed, State, Status, Visit
 from aoi_planner.errors import InputError
-from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
-from aoi_planner.planning import Document, Flown, FlownStop, Plan, plan_document, plan_from_document
+from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor, to_local
+from aoi_planner.planning import (
+    Document,
+    Flown,
+    FlownStop,
+    Plan,
+    check_mission,
+    first_few,
+    own_limits,
+    plan_document,
+    plan_from_document,
+)
+from aoi_planner.settings import Configuration
 
 # These have the same names in a plan's JSON and in the messages.
 _MISSION_WORDS = ("field", "field_id", "objective", "solver", "optimal", "warnings")
@@ -46,7 +57,7 @@ def field_from(message: msg.SensorMap) -> Field:
         tuple(_sensor_from(sensor, geographic) for sensor in message.sensors),
         _sensor_from(message.home, geographic).position if message.has_home else None,
         name,
-        tuple(message.notes),
+        (*message.notes, *_unread_notes(message, name, geographic)),
     )
 
 
@@ -77,22 +88,28 @@ def mission_message(plan: Plan) -> msg.Mission:
     )
 
 
-def plan_from(message: msg.Mission) -> Plan:
-    """Raises InputError for a mission that is not safe to fly."""
+def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan:
+    """Raises InputError for a mission that is not safe to fly, or beyond the `bridge`'s limits."""
+    bridge = bridge or Configuration()
     vehicle = vehicle_from(message.vehicle)
     home = {name: _known(getattr(message, f"home_{name}")) for name in _HOME_NUMBERS}
-    return plan_from_document(
+    has_home = None not in (home["latitude"], home["longitude"])
+    origin = GeoPoint(message.home_latitude, message.home_longitude) if has_home else None
+    route = [_document(point, origin) for point in message.route]
+    plan = plan_from_document(
         {
             **{name: getattr(message, name) for name in (*_MISSION_WORDS, *_MISSION_NUMBERS)},
-            "home": None if None in (home["latitude"], home["longitude"]) else home,
-            "stops": [_document(stop) for stop in message.stops],
-            "route": [_document(point) for point in message.route],
+            "home": home if has_home else None,
+            "stops": [_document(stop, origin) for stop in message.stops],
+            "route": route,
             "sortie_times_s": list(message.sortie_times_s),
             "autopilot": vehicle.autopilot,
             "autopilot_parameters": vehicle.parameters,
-            "settings": {pair.key: pair.value for pair in message.settings},
+            "settings": {pair.key: pair.value for pair in message.settings} | own_limits(bridge),
         }
     )
+    check_mission(plan, route, bridge)
+    return plan
 
 
 def status_message(status: Status, link: str) -> msg.MissionStatus:
@@ -167,6 +184,32 @@ def _sensor_message(sensor: Sensor) -> msg.Sensor:
     )
 
 
+def _unread_notes(message: msg.SensorMap, name: str, geographic: bool) -> list[str]:
+    """Name the positions that the map's switches hide. Raises InputError if that is all of them."""
+    kind, unread = ("GEOGRAPHIC", "x and y") if geographic else ("METRES", "latitude and longitude")
+
+    def is_filled(sensor: msg.Sensor, in_degrees: bool) -> bool:
+        pair = (sensor.latitude, sensor.longitude) if in_degrees else (sensor.x, sensor.y)
+        return any(map(_known, pair))
+
+    hidden = [
+        sensor.id
+        for sensor in message.sensors
+        if is_filled(sensor, not geographic) and not is_filled(sensor, geographic)
+    ]
+    notes = []
+    if hidden:
+        notes.append(
+            f"{name}: coordinates is {kind}, but only {unread} are given for {first_few(hidden)}; "
+            "make the two agree."
+        )
+        if len(hidden) == len(message.sensors):
+            raise InputError(notes[0])
+    if not message.has_home and is_filled(message.home, geographic):
+        notes.append(f"{name}: its home is left out, as has_home is false; set that to use it.")
+    return notes
+
+
 def _sensor_from(message: msg.Sensor, geographic: bool) -> Sensor:
     elevation_m = _known(message.elevation_m) or None
     return Sensor(
@@ -186,8 +229,11 @@ def _filled(message: Any, document: Document) -> Any:
     return message
 
 
-def _document(message: Any) -> Document:
+def _document(message: Any, home: GeoPoint | None) -> Document:
     document = {name: getattr(message, name) for name in message.get_fields_and_field_types()}
+    if home and not (message.east_m or message.north_m):  # A program that fills only the degrees.
+        metres = to_local(home, GeoPoint(message.latitude, message.longitude))
+        document.update(zip(("east_m", "north_m"), metres, strict=True))
     unknowable = {"latitude", "time_s"} & set(document)
     return {**document, **{name: _known(document[name]) for name in unknowable}}
 
