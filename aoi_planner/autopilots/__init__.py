@@ -1,4 +1,5 @@
 """All that differs between PX4 and ArduPilot, as one profile each."""
 
 from aoi_planner.autopilots.profile import Errand, Finding, ItemForms, Reports
+from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.vehicle import PROFILES, Vehicle

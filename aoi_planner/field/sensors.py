@@ -23,12 +23,13 @@ class LocalPoint:
 
 @dataclass(frozen=True)
 class Sensor:
-    """One sensor. A size or power of None takes the value in the radio settings."""
+    """One sensor. A size, power or range of None takes the value in the radio settings."""
 
     id: str
     position: GeoPoint | LocalPoint
     data_bytes: float | None = None
     tx_power_w: float | None = None
+    range_m: float | None = None
 
 
 @dataclass(frozen=True)

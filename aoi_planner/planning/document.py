@@ -1,14 +1,14 @@
 """A plan as a JSON document: the output of `--json`, and the plan inside saved progress."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import MISSING, asdict, fields, replace
 from typing import Any, TypeVar
 
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import GeoPoint
 from aoi_planner.planning.checks import check_plan
 from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, UNCONFIRMED, Flown
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.plan import Baseline, Plan
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.settings import Settings
 
@@ -36,6 +36,7 @@ def plan_document(plan: Plan, flown: Flown | None = None) -> Document:
         "lower_bound_s": plan.lower_bound_s,
         "max_age_s": plan.max_age_s,
         "average_age_s": plan.average_age_s,
+        "hovering": plan.hovering and asdict(plan.hovering),
         "flight_time_s": plan.flight_time_s,
         "sortie_times_s": list(plan.sortie_times_s),
         "solve_time_s": plan.solve_time_s,
@@ -78,6 +79,7 @@ def plan_from_document(document: Document) -> Plan:
         source=document["field"],
         field_id=document["field_id"],
         warnings=tuple(document["warnings"]),
+        hovering=Baseline(**document["hovering"]) if document.get("hovering") else None,
     )
     check_plan(plan)
     if document.get("route"):  # Release 1 wrote none.
@@ -90,7 +92,7 @@ def _with_route(plan: Plan, document: Document) -> Plan:
         Sortie(
             tuple(_value(Waypoint, point) for point in document["route"] if point["sortie"] == n),
             tuple(
-                Upload(stop, entry["upload_begin"], entry["upload_end"])
+                Upload(stop, entry["upload_begin"], entry["upload_end"], entry.get("upload_begin_s"))
                 for stop, entry in zip(plan.stops, document["stops"], strict=True)
                 if stop.sortie == n
             ),
@@ -113,7 +115,7 @@ def _place(point: GeoPoint | None) -> Document:
 
 def _stop_document(upload: Upload) -> Document:
     stop = upload.stop
-    along = {"upload_begin": upload.begin, "upload_end": upload.end}
+    along = {f"upload_{name}": each for name, each in vars(upload).items() if name != "stop"}
     return {"id": stop.id, "sortie": stop.sortie, **_measures(stop), **along}
 
 
@@ -125,7 +127,8 @@ def _measures(value: Stop | Waypoint) -> Document:
 def _value(kind: type[_Placed], document: Document) -> _Placed:
     latitude, longitude = document["latitude"], document["longitude"]
     values = {**document, "position": None if latitude is None else GeoPoint(latitude, longitude)}
-    return kind(**{entry.name: values[entry.name] for entry in fields(kind)})
+    names = (each.name for each in fields(kind) if each.name in values or each.default is MISSING)
+    return kind(**{name: values[name] for name in names})
 
 
 def _add_flown(document: Document, flown: Flown) -> None:

@@ -11,6 +11,16 @@ from aoi_planner.settings import Settings
 
 
 @dataclass(frozen=True)
+class Baseline:
+    """What a hover above each sensor would give, on a field with ranges."""
+
+    max_age_s: float
+    average_age_s: float
+    flight_time_s: float
+    sorties: int
+
+
+@dataclass(frozen=True)
 class Plan:
     """The stops in visiting order, sortie after sortie, with the proof of their quality.
 
@@ -35,6 +45,7 @@ class Plan:
     field_id: str
     warnings: tuple[str, ...] = ()
     route: tuple[Sortie, ...] = field(default=(), repr=False)
+    hovering: Baseline | None = None
 
     def __post_init__(self) -> None:
         routed = [upload.stop for sortie in self.route for upload in sortie.uploads]

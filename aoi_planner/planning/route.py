@@ -9,7 +9,11 @@ from aoi_planner.field import GeoPoint
 
 @dataclass(frozen=True)
 class Stop:
-    """One sensor. Metres are from home; `position` is None on a field with no place on Earth."""
+    """One sensor. Metres are from home; `position` is None on a field with no place on Earth.
+
+    `altitude_m` is the flight's, above the sensor, and `dwell_s` is how long its upload takes.
+    The last four are None for a sensor with no range, which uploads to a hover directly above.
+    """
 
     id: str
     sortie: int  # Counted from 1.
@@ -19,6 +23,10 @@ class Stop:
     altitude_m: float
     dwell_s: float
     age_s: float
+    range_m: float | None = None  # The radio's own, with no margin taken off.
+    ground_m: float | None = None  # The sensor's height above home.
+    data_bytes: float | None = None
+    tx_power_w: float | None = None
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,7 @@ class Upload:
     stop: Stop
     begin: float
     end: float
+    begin_s: float | None = field(default=None, compare=False)  # Predicted, from arming.
 
 
 @dataclass(frozen=True)

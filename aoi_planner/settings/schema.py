@@ -92,6 +92,13 @@ class RadioSettings:
     max_rate_bps: float | None = _setting(None, _LIMIT, "The radio's own top rate")
     setup_s: float = _setting(0.0, _SECONDS, "Time to set up the link at each sensor")
     dwell_margin_s: float = _setting(0.0, _SECONDS, "Time added to every dwell")
+    range_m: float | None = _setting(
+        None, _LIMIT, "Straight-line reach of a sensor that gives none; none is directly above"
+    )
+    range_margin_m: float = _setting(5.0, Number(0), "How far inside the range the plan keeps")
+    while_moving: bool = _setting(
+        True, Switch(), "Upload in passing; false uploads only at rest, several to a hover"
+    )
 
 
 @dataclass(frozen=True)

@@ -19,5 +19,6 @@ radio:
   max_rate_bps: none
   setup_s: 0
   dwell_margin_s: 0
+  range_margin_m: 0
 hover:
   until_upload: false
