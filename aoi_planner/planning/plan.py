@@ -73,6 +73,10 @@ class Plan:
     def sorties(self) -> range:
         return range(1, len(self.sortie_times_s) + 1)
 
+    @property
+    def has_ranges(self) -> bool:
+        return any(stop.range_m is not None for stop in self.stops)
+
     def stops_of(self, sortie: int) -> tuple[Stop, ...]:
         return tuple(stop for stop in self.stops if stop.sortie == sortie)
 

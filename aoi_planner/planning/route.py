@@ -1,10 +1,13 @@
 """The route: the one value that carries a flight from the planner to everything else."""
 
 import bisect
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from aoi_planner.field import GeoPoint
+
+Place = tuple[float, float, float]  # Metres east, north and up from home.
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,13 @@ class Stop:
     data_bytes: float | None = None
     tx_power_w: float | None = None
 
+    def radius_m(self, margin_m: float = 0.0) -> float:
+        """Return how far to the side the range less `margin_m` reaches, at `altitude_m`."""
+        if self.range_m is None:
+            return 0.0
+        reach_m, height_m = self.range_m - margin_m, self.altitude_m - (self.ground_m or 0.0)
+        return math.sqrt(reach_m**2 - height_m**2) if reach_m > abs(height_m) else 0.0
+
 
 @dataclass(frozen=True)
 class Waypoint:
@@ -47,7 +57,7 @@ class Waypoint:
             object.__setattr__(self, "position", replace(self.position, elevation_m=None))
 
     @property
-    def place_m(self) -> tuple[float, float, float]:
+    def place_m(self) -> Place:
         return self.east_m, self.north_m, self.altitude_m
 
     @property
@@ -71,6 +81,18 @@ class Sortie:
 
     waypoints: tuple[Waypoint, ...]
     uploads: tuple[Upload, ...]
+
+    def place_m(self, along: float) -> Place:
+        """Return the point on the drawn route, for a count of waypoints such as an upload's."""
+        start, end = self.waypoints[int(along)], self.waypoints[math.ceil(along)]
+        pairs = zip(start.place_m, end.place_m, strict=True)
+        east_m, north_m, up_m = (a + along % 1 * (b - a) for a, b in pairs)
+        return east_m, north_m, up_m
+
+    def stretch_m(self, upload: Upload) -> list[Place]:
+        """Return the drawn route along which an upload runs: one point, if it runs at rest."""
+        between = range(math.ceil(upload.begin), int(upload.end) + 1)
+        return [self.place_m(along) for along in sorted({upload.begin, *between, upload.end})]
 
     def without(self, ids: Collection[str]) -> "Sortie":
         """Return the sortie less these sensors' uploads, and the waypoints above them."""
