@@ -3,6 +3,7 @@
 from aoi_planner.bridge.events import Event, Landed, Reply, Status, VehicleFound, Visit
 from aoi_planner.bridge.landing_detector import LandingDetector
 from aoi_planner.bridge.mission import build_mission, home_item
+from aoi_planner.bridge.preflight import battery_words
 from aoi_planner.bridge.recorder import default_state_folder
 from aoi_planner.bridge.session import Session
 from aoi_planner.bridge.states import AFTER_FLIGHT, IN_FLIGHT, Request, State

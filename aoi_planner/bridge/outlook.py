@@ -24,7 +24,7 @@ def outlook(bridge: Bridge) -> str:
             "connect again to follow it."
         )
     if telemetry.armed and state is State.RETURNING:
-        return f"{bridge.status.detail} It does that by itbridge."
+        return f"{bridge.status.detail} It does that by itself."
     if telemetry.armed:
         return f"The vehicle is armed and in {telemetry.mode_name}; the pilot must see it down."
     if state is State.STARTING:

@@ -23,6 +23,10 @@ _NEEDED = (
 _FULL_BATTERY_PERCENT = 90.0
 
 
+def is_fresh(telemetry: Telemetry, kind: str, now_s: float) -> bool:
+    return now_s - telemetry.heard_s(kind) <= _FRESH_S
+
+
 def upload_problems(telemetry: Telemetry, plan: Plan, safety: SafetySettings) -> Problems:
     yield from _airframe_problems(telemetry)
     yield from _home_problems(telemetry, plan, safety)
@@ -39,7 +43,7 @@ def start_problems(
     if telemetry.counts["GPS_RAW_INT"] and not telemetry.has_fix:
         yield Code.NO_POSITION, "the vehicle has no 3D position fix"
     for kind in _NEEDED:
-        if now_s - telemetry.heard_s(kind) > _FRESH_S:
+        if not is_fresh(telemetry, kind, now_s):
             yield Code.TELEMETRY_MISSING, f"no {kind} has come from the vehicle for {_FRESH_S:g} s"
     if telemetry.on_ground is None:
         yield Code.NOT_ON_GROUND, "the vehicle does not say that it is on the ground"

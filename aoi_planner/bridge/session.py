@@ -9,6 +9,7 @@ from collections.abc import Callable
 from aoi_planner.bridge.bridge import Bridge
 from aoi_planner.bridge.events import Event, Status
 from aoi_planner.bridge.outlook import outlook
+from aoi_planner.bridge.preflight import is_fresh
 from aoi_planner.bridge.recorder import Recorder
 from aoi_planner.bridge.states import IN_FLIGHT, Request, State
 from aoi_planner.errors import Code, FlightError
@@ -75,6 +76,10 @@ class Session:
             return "The flight could not be logged."
         how = "in part " if self._recorder.has_failed else ""
         return f"The flight is logged {how}in {self.log.path}."
+
+    def is_heard(self, kind: str) -> bool:
+        """Whether a message of this type has come in the last few seconds."""
+        return is_fresh(self.telemetry, kind, self._bridge.connection.channel.now_s)
 
     def start(self) -> None:
         self._thread.start()

@@ -41,6 +41,9 @@ class Tracker:
         self._mode_is_stale = self._index_is_stale = not seen_from_start
         self._homecoming = self._home_detector()
         self._detector = self._new_detector()
+        if not seen_from_start:  # The saved position is of a stay that began before it.
+            for stay in (*self._detector.stays, *self._homecoming.stays):
+                stay.is_dated = False
 
     @property
     def target(self) -> Hover | None:

@@ -24,6 +24,7 @@ from aoi_planner.bridge import (
     Status,
     VehicleFound,
     Visit,
+    battery_words,
 )
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
@@ -136,7 +137,7 @@ class BridgeNode(BaseNode):
             self._homes.publish(self.stamped(_home_message(event.home)))
         elif isinstance(event, Landed):
             self._reports.publish(self.stamped(conversions.report_message(event)))
-            self.get_logger().info(f"Log: {self._session.log.path}\n{flown_table(event.flown)}")
+            self.get_logger().info(f"{self._session.log_note}\n{flown_table(event.flown)}")
         elif isinstance(event, Reply):
             self._replies[event.request].put(event)
         else:
@@ -160,20 +161,22 @@ class BridgeNode(BaseNode):
                 self.info(problem)
             unknown = (DiagnosticStatus.STALE, "No link.")
             return {"link": (_ERROR, problem), "fix": unknown, "battery": unknown}
-        percent = telemetry.battery_percent
-        low = percent is None or percent < self.settings.safety.min_battery_percent
+        percent, safety = telemetry.battery_percent, self.settings.safety
+        low = percent is None or percent < safety.min_battery_percent
+        low |= (telemetry.battery_voltage_v or 0.0) < (safety.min_battery_voltage_v or 0.0)
         fix = "3D fix" if telemetry.has_fix else "No 3D fix"
-        return {
+        health = {
             "link": (_OK, f"{telemetry.profile.name} in {telemetry.mode_name}."),
             "fix": (
                 _OK if telemetry.has_fix else _ERROR,
                 f"{fix}, {telemetry.satellites} satellites.",
             ),
-            "battery": (
-                _WARN if low else _OK,
-                "Not reported." if percent is None else f"{percent}%.",
-            ),
+            "battery": (_WARN if low else _OK, f"{battery_words(telemetry)}."),
         }
+        for name, kind in (("fix", "GPS_RAW_INT"), ("battery", "SYS_STATUS")):
+            if not session.is_heard(kind):
+                health[name] = DiagnosticStatus.STALE, f"No recent {kind}."
+        return health
 
 
 def _home_message(home: GeoPoint) -> NavSatFix:

@@ -13,6 +13,6 @@ from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.ordering import RESERVE, ordered
 from aoi_planner.planning.plan import Plan
-from aoi_planner.planning.planner import is_compiled, plan_field, warm_up
+from aoi_planner.planning.planner import is_compiled, plan_field, plan_in_hindsight, warm_up
 from aoi_planner.planning.route import Stop, Waypoint
 from aoi_planner.planning.timing import hovering_in_turn, timed

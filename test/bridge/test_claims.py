@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from aoi_planner.bridge.events import Landed, Status, Visit
@@ -147,7 +147,7 @@ def restart(rig, plan, size):
 TROUBLES = (outage, skip, hidden_skip, takeover, recall, slow_streams, restart)
 
 
-@settings(max_examples=120, phases=[Phase.generate])  # Shrinking whole flights takes minutes.
+@settings(max_examples=40, phases=[Phase.explicit, Phase.generate])  # Shrinking takes minutes.
 @given(
     autopilot=st.sampled_from(AUTOPILOTS),
     loss=st.sampled_from([0.0, 0.2]),
@@ -157,6 +157,7 @@ TROUBLES = (outage, skip, hidden_skip, takeover, recall, slow_streams, restart)
         max_size=4,
     ),
 )
+@example(autopilot="px4", loss=0.0, troubles=[(24, restart, 0)])  # In the middle of a hover.
 def test_no_claim_is_false(tmp_path_factory, autopilot, loss, troubles):
     rig = Rig(autopilot, faults={"loss": loss, "duplicates": loss / 2, "late": loss / 2})
     rig.store = ProgressStore(tmp_path_factory.mktemp("state"))

@@ -6,7 +6,8 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
 from aoi_planner.field.geodesy import to_geographic
-from aoi_planner.planning import plan_field, plan_in_hindsight
+from aoi_planner.planning import plan_field
+from aoi_planner.planning.planner import plan_in_hindsight
 from aoi_planner.settings import Settings
 
 HOME = GeoPoint(47.4, 8.5)
