@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import Airframe, Floats
 
 
@@ -23,6 +24,10 @@ class Motion(Protocol):
 
     airframe: Airframe
     speed_limit_mps: float
+    cut_m: float  # About how far inside a waypoint that is passed the track may run.
+
+    def track(self, course: Course) -> Track:
+        """Return the flight from the end of `take_off_s` to the start of `landing_s`."""
 
     def leg_s(self, run_m: Floats, rise_m: Floats, ground_speed_mps: Floats) -> Floats:
         """Return the times from the end of one hold to the start of the next."""
@@ -58,6 +63,7 @@ class ItemForms:
     first_is_home: bool  # Item 0 is kept for home, and never flown.
     free_yaw: float  # The yaw that leaves the heading to the autopilot.
     acceptance_radius_m: float  # Of a hover; 0 where the autopilot takes none.
+    passing_radius_m: float  # That of a waypoint that is passed.
     hold_as_delay: bool  # A hold is an item of its own, after the waypoint.
     settle_s: float  # How long the hold's timer may run before the vehicle is at rest.
     shortest_hold_s: float

@@ -43,7 +43,7 @@ def build_mission(plan: Plan, sortie: int) -> SortieMission:
         if point.speed_mps != speed_mps:
             speed_mps = point.speed_mps
             items.append(_order(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(speed_mps)))
-        flying_there = _waypoint_items(point, forms)
+        flying_there = _waypoint_items(point, forms, is_last=point is last)
         spans.append((len(items), len(items) + len(flying_there) - 1))
         items += flying_there
     items.append(replace(_at(mavlink.MAV_CMD_NAV_LAND, last, forms), z=0.0))
@@ -57,10 +57,11 @@ def home_item(home: GeoPoint) -> Item:
     return Item(mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_FRAME_GLOBAL, x=x, y=y)
 
 
-def _waypoint_items(point: Waypoint, forms: ItemForms) -> list[Item]:
+def _waypoint_items(point: Waypoint, forms: ItemForms, *, is_last: bool) -> list[Item]:
     item = _at(mavlink.MAV_CMD_NAV_WAYPOINT, point, forms)
     if not point.is_hover:
-        return [item]
+        passing = (0, forms.passing_radius_m, 0, forms.free_yaw)
+        return [item if is_last else replace(item, params=passing)]
     hold_s = forms.hold_s(point.hold_s)
     if forms.hold_as_delay:
         return [item, _order(mavlink.MAV_CMD_NAV_DELAY, (hold_s, UNUSED, UNUSED, UNUSED))]

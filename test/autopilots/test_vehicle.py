@@ -9,7 +9,14 @@ from aoi_planner.settings.schema import FlightSettings
 from support.models import STOCK_PARAMETERS, flight_times
 
 POINTS_M = np.array([(0, 0, 30), (300, 0, 30), (300, 5, 60), (0, 40, 25)], dtype=float)
-EVERY_PARAMETER = [(kind, name) for kind, names in STOCK_PARAMETERS.items() for name in names]
+# These shape only a track, and test_track.py changes them.
+OF_CORNERS = ("MPC_XY_TRAJ_P", "NAV_ACC_RAD", "WPNAV_RADIUS", "WPNAV_ACCEL_C")
+EVERY_PARAMETER = [
+    (kind, name)
+    for kind, names in STOCK_PARAMETERS.items()
+    for name in names
+    if name not in OF_CORNERS
+]
 
 
 def times_with(autopilot, **parameters):

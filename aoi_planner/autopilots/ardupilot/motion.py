@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from aoi_planner.autopilots.ardupilot import course as stepped
+from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 
 # These belong to the airframe, not the autopilot: they are its simulated quadcopter's.
@@ -25,6 +27,8 @@ class ArduPilotMotion:
     speed_limit_mps = math.inf  # A mission's speed item overrides WPNAV_SPEED.
 
     def __init__(self, parameter: Callable[[str], float], max_airspeed_mps: float | None) -> None:
+        self._parameter = parameter
+        self.cut_m = parameter("WPNAV_RADIUS") * _CM
         lean_deg = max(parameter("PSC_ANGLE_MAX") or parameter("ANGLE_MAX") / 100, 1.0)
         stock = Airframe.leaning(lean_deg, _ROTOR_DRAG_PER_S, _BODY_DRAG_PER_M)
         self.airframe = stock.with_top_airspeed(max_airspeed_mps)
@@ -39,6 +43,9 @@ class ArduPilotMotion:
             parameter("LAND_SPEED_HIGH") * _CM or self._down_mps, self._land_slow_mps
         )
         self._land_slow_below_m = max(parameter("LAND_ALT_LOW") * _CM, 1.0)
+
+    def track(self, course: Course) -> Track:
+        return stepped.fly(course, self._parameter, self.airframe)
 
     def leg_s(self, run_m: Floats, rise_m: Floats, ground_speed_mps: Floats) -> Floats:
         length_m = np.maximum(np.sqrt(run_m**2 + rise_m**2), _LEAST_M)

@@ -31,6 +31,7 @@ ARDUPILOT = Profile(
         first_is_home=True,
         free_yaw=0.0,
         acceptance_radius_m=0.0,
+        passing_radius_m=0.0,
         hold_as_delay=True,  # A waypoint's own hold is cut to whole seconds.
         settle_s=0.0,
         shortest_hold_s=0.1,  # A delay of zero would mean "wait until midnight".
@@ -54,6 +55,8 @@ ARDUPILOT = Profile(
         "WPNAV_ACCEL": Parameter(250.0, 10.0, 3000.0),
         "WPNAV_ACCEL_Z": Parameter(100.0, 10.0, 3000.0),
         "WPNAV_JERK": Parameter(1.0, 0.1, 200.0),
+        "WPNAV_RADIUS": Parameter(200.0, 5.0, 10000.0),
+        "WPNAV_ACCEL_C": Parameter(0.0, 0.0, 3000.0),
         "WPNAV_SPEED_UP": Parameter(250.0, 10.0, 3000.0),
         "WPNAV_SPEED_DN": Parameter(150.0, 10.0, 3000.0),
         "ANGLE_MAX": Parameter(3000.0, 500.0, 8900.0),

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from aoi_planner.autopilots.px4 import course as stepped
 from aoi_planner.autopilots.px4 import leg
 from aoi_planner.autopilots.px4.leg import Guidance, Tracking
+from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 
 # The hold's timer starts on entering this radius, so a wider one would start it before a slow
@@ -24,6 +26,8 @@ _LEAST_M = 1e-6
 
 class Px4Motion:
     """The hold starts on entering the acceptance radius, while the vehicle is still braking."""
+
+    cut_m = 3.0
 
     def __init__(self, parameter: Callable[[str], float], max_airspeed_mps: float | None) -> None:
         self._parameter = parameter
@@ -53,6 +57,9 @@ class Px4Motion:
             drag_per_s=self.airframe.rotor_drag_per_s,
             lean_lag_s=_LEAN_LAG_S,
         )
+
+    def track(self, course: Course) -> Track:
+        return stepped.fly(course, self._parameter, self.airframe)
 
     def leg_s(self, run_m: Floats, rise_m: Floats, ground_speed_mps: Floats) -> Floats:
         vertical_s: Floats | float = 0.0

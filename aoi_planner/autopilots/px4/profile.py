@@ -3,6 +3,7 @@
 import math
 
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
+from aoi_planner.autopilots.px4.course import PASSING_RADIUS_M
 from aoi_planner.autopilots.px4.events import event_text
 from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
 from aoi_planner.autopilots.px4.settings import SETTINGS
@@ -39,6 +40,7 @@ PX4 = Profile(
         first_is_home=False,
         free_yaw=math.nan,  # It would turn to north for 0.
         acceptance_radius_m=ACCEPTANCE_RADIUS_M,
+        passing_radius_m=PASSING_RADIUS_M,
         hold_as_delay=False,
         # After a fast leg it overshoots by about the hover's radius while its integrator unwinds.
         settle_s=5.0,
@@ -69,6 +71,8 @@ PX4 = Profile(
         "MPC_XY_VEL_P_ACC": Parameter(1.8, 0.5, 8.0),
         "MPC_XY_VEL_I_ACC": Parameter(0.4, 0.0, 60.0),
         "MPC_XY_ERR_MAX": Parameter(2.0, 0.1, 100.0),
+        "MPC_XY_TRAJ_P": Parameter(0.5, 0.01, 5.0),
+        "NAV_ACC_RAD": Parameter(2.0, 0.05, 200.0),
         "MPC_Z_V_AUTO_UP": Parameter(3.0, 0.1, 30.0),
         "MPC_Z_V_AUTO_DN": Parameter(1.5, 0.1, 30.0),
         "MPC_Z_VEL_MAX_DN": Parameter(1.5, 0.1, 30.0),
