@@ -63,7 +63,7 @@ class ItemForms:
     first_is_home: bool  # Item 0 is kept for home, and never flown.
     free_yaw: float  # The yaw that leaves the heading to the autopilot.
     acceptance_radius_m: float  # Of a hover; 0 where the autopilot takes none.
-    passing_radius_m: float  # That of a waypoint that is passed.
+    passing_radius_m: Callable[[float], float]  # That of a passed waypoint, by its leg's speed.
     hold_as_delay: bool  # A hold is an item of its own, after the waypoint.
     settle_s: float  # How long the hold's timer may run before the vehicle is at rest.
     shortest_hold_s: float

@@ -60,7 +60,7 @@ def home_item(home: GeoPoint) -> Item:
 def _waypoint_items(point: Waypoint, forms: ItemForms, *, is_last: bool) -> list[Item]:
     item = _at(mavlink.MAV_CMD_NAV_WAYPOINT, point, forms)
     if not point.is_hover:
-        passing = (0, forms.passing_radius_m, 0, forms.free_yaw)
+        passing = (0, forms.passing_radius_m(point.speed_mps), 0, forms.free_yaw)
         return [item if is_last else replace(item, params=passing)]
     hold_s = forms.hold_s(point.hold_s)
     if forms.hold_as_delay:

@@ -14,14 +14,15 @@ from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.trail import Trail, patience_s
 from aoi_planner.model import HOVER_RADIUS_M, Airframe
 
-PASSING_RADIUS_M = 4.0
-
+_WIDEST_RADIUS_M = 8.0
+_RADIUS_PER_MPS = 1.0
 _DAMPING_GAIN = 0.2  # The stock MPC_XY_VEL_D_ACC, which hardly moves the track.
 _LEAN_LAG_S = 0.15
 _SPEED_ITEM_S = 0.1  # The navigator takes one item per cycle.
 _LOOK_AHEAD_M = 5.0  # In a turn, it steers for the new leg at least this far ahead.
 _TURNING_COSINE = 0.98
 _TURNING_MPS = 0.2
+_SLIGHT_MPS = 0.5
 _SAME_M = 1e-3
 _LEAST = 1e-9
 
@@ -39,6 +40,15 @@ class _Aim(NamedTuple):
     beyond: _Point
 
 
+def passing_radius_m(speed_mps: float) -> float:
+    """Return the acceptance radius for a waypoint that is passed, after a leg at this speed.
+
+    A wider one corners faster. A slow vehicle turns off at the radius itself, while a fast one
+    runs on, so a radius that grows with the speed keeps the cut near 3 m.
+    """
+    return min(HOVER_RADIUS_M + _RADIUS_PER_MPS * speed_mps, _WIDEST_RADIUS_M)
+
+
 def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -> Track:
     flight = _Flight(course, parameter, airframe)
     points = [_Point(complex(east, north), up) for east, north, up in course.places_m.tolist()]
@@ -54,7 +64,7 @@ def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -
         elif index == last:
             beyond, radius_m = goal, parameter("NAV_ACC_RAD")
         else:
-            beyond, radius_m = points[index + 1], PASSING_RADIUS_M
+            beyond, radius_m = points[index + 1], passing_radius_m(speeds_mps[index])
         flight.take_leg(_Aim(points[index - 1], goal, beyond), radius_m)
         flight.reach(patience_s(course, airframe, index, vertical_mps))
         flight.carry_on(hold_s)
@@ -170,10 +180,16 @@ class _Flight:
             left_m = abs(ahead_m)
         if abs(above_m) < _LEAST:
             return ahead_m * (level_mps / max(left_m, _LEAST)), 0.0
-        # It heads straight for the point, as fast as the stricter of the two limits allows.
         vertical_mps = self._vertical_mps(aim, target_m, above_m > 0)
-        per_s = min(level_mps / max(left_m, _LEAST), vertical_mps / abs(above_m))
-        return ahead_m * per_s, above_m * per_s
+        per_s = min(
+            math.hypot(level_mps, vertical_mps) / math.hypot(left_m, above_m),
+            level_mps / max(left_m, _LEAST),
+        )
+        climb_mps = abs(above_m) * per_s
+        # To keep the line straight, a climb that is too fast slows the whole, unless it is slight.
+        if climb_mps > max(vertical_mps, _SLIGHT_MPS):
+            per_s *= vertical_mps / climb_mps
+        return ahead_m * per_s, math.copysign(min(climb_mps, vertical_mps), above_m)
 
     def _level_mps(self, aim: _Aim, ahead_m: complex) -> float:
         left_m, accel_mps2 = abs(ahead_m), self._accel_mps2

@@ -3,7 +3,7 @@
 import math
 
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
-from aoi_planner.autopilots.px4.course import PASSING_RADIUS_M
+from aoi_planner.autopilots.px4.course import passing_radius_m
 from aoi_planner.autopilots.px4.events import event_text
 from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
 from aoi_planner.autopilots.px4.settings import SETTINGS
@@ -40,7 +40,7 @@ PX4 = Profile(
         first_is_home=False,
         free_yaw=math.nan,  # It would turn to north for 0.
         acceptance_radius_m=ACCEPTANCE_RADIUS_M,
-        passing_radius_m=PASSING_RADIUS_M,
+        passing_radius_m=passing_radius_m,
         hold_as_delay=False,
         # After a fast leg it overshoots by about the hover's radius while its integrator unwinds.
         settle_s=5.0,
