@@ -85,6 +85,11 @@ def check_sensor(sensor: Sensor, where: str) -> None:
         raise InputError(
             f"{where}: tx_power_w is {sensor.tx_power_w:.10g}, but must be a number above 0."
         )
+    if sensor.range_m is not None and not 0 < sensor.range_m <= _MAX_LOCAL_M:
+        raise InputError(
+            f"{where}: range_m is {sensor.range_m:.10g}, but must be a number above 0 and at most "
+            f"{_MAX_LOCAL_M:.10g}; leave it empty to take radio.range_m."
+        )
 
 
 def check_position(point: GeoPoint | LocalPoint, where: str) -> None:

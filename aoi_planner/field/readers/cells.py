@@ -73,7 +73,7 @@ class Cells:
         if marks:
             return next(iter(marks)) if len(marks) == 1 else None
         has_comma = any("," in row[column] for row in self.table.rows)
-        if role == "data_bytes" and not has_comma and self.table.decimal_mark == ",":
+        if role in ("data_bytes", "range_m") and not has_comma and self.table.decimal_mark == ",":
             return None
         return (self.table.decimal_mark or None) if has_comma else "."
 
@@ -81,7 +81,7 @@ class Cells:
     def _marks_in_table(self) -> set[str]:
         columns = self.columns
         numeric = (columns.east, columns.north, columns.elevation, columns.data_bytes)
-        return set().union(*map(self._marks_in, (*numeric, columns.tx_power_w)))
+        return set().union(*map(self._marks_in, (*numeric, columns.tx_power_w, columns.range_m)))
 
     def _marks_in(self, column: int | None) -> set[str]:
         columns = self.columns

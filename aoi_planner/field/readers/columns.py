@@ -28,6 +28,7 @@ class Columns:
     elevation: int | None
     data_bytes: int | None
     tx_power_w: int | None
+    range_m: int | None
 
 
 def candidates(header: Sequence[str], role: str, options: FieldSettings) -> list[int]:
@@ -89,12 +90,18 @@ def choose_columns(table: Table, options: FieldSettings, notes: list[str]) -> Co
         )
     size = _only(table, "data_bytes", options)
     power = _only(table, "tx_power_w", options)
-    for role, column in (("data_bytes", size), ("tx_power_w", power)):
+    reach = _only(table, "range_m", options)
+    for role, column in (("data_bytes", size), ("tx_power_w", power), ("range_m", reach)):
         if column is None and (unused := _hinted(table, role)):
             notes.append(f"did not use {_names(unused)}; to replace radio.{role}, call it {role}")
+    if reach is not None and not headings.is_surely_radio_range(table.header[reach]):
+        notes.append(
+            f"took {quoted(table.header[reach])} as each radio's range; if it is another range, "
+            "rename it"
+        )
     elevation = _elevation_column(table, options, notes)
-    ids = _id_column(table, {east, north, size, power, elevation}, options, notes)
-    return Columns(east, north, in_degrees, ids, elevation, size, power)
+    ids = _id_column(table, {east, north, size, power, reach, elevation}, options, notes)
+    return Columns(east, north, in_degrees, ids, elevation, size, power, reach)
 
 
 def _position_columns(table: Table, options: FieldSettings) -> tuple[int, int, bool]:

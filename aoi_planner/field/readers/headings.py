@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from aoi_planner.field.readers.notation import POWER_UNITS, SIZE_UNITS, Units
+from aoi_planner.field.readers.notation import LENGTH_UNITS, POWER_UNITS, SIZE_UNITS, Units
 
 _LONGEST_HEADING = 200
 _LATITUDE = r"lat|latt?itud(?:e|es|ine)?|breite|breitengrad|широта|纬度|緯度"
@@ -43,6 +43,13 @@ _ROLES["tx_power_w"] = (
     rf"(?:tx|transmit|transmission)power(?:in)?(?:{_POWER_UNIT}){{0,2}}"
     rf"|(?:tx|power)(?:in)?(?:{_POWER_UNIT})"
 )
+_RADIO = r"radio|link|comms?|communications?|tx|transmit|transmission|wireless|wifi|rf"
+_LENGTH_UNIT = "|".join(LENGTH_UNITS)
+# "Range" alone may be a survey's or a mountain's, and one in mm or cm is what a sensor measures.
+_ROLES["range_m"] = (
+    rf"(?:{_RADIO})range(?:(?:in)?(?:{_LENGTH_UNIT})){{0,2}}"
+    rf"|range(?:(?:in)?(?!mm|cm)(?:{_LENGTH_UNIT})){{1,2}}"
+)
 _NUMBER = r"(?:id|name|no|nr|num|number|code)"
 # From the surest name of an id column to the least sure.
 _ID_RANKS = (
@@ -58,6 +65,7 @@ _HINTS = {
     "elevation": {"height", "altitude", "alt", "z", "elevation", "elev"},
     "data_bytes": {"data", "size", "bytes", "payload", "kb", "mb"},
     "tx_power_w": {"power", "tx", "txpower"},
+    "range_m": {"range"},
 }
 
 
@@ -70,7 +78,7 @@ def words(heading: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def role(heading: str) -> str | None:
-    """Return latitude, longitude, x, y, elevation, data_bytes, tx_power_w or None."""
+    """Return latitude, longitude, x, y, elevation, data_bytes, tx_power_w, range_m or None."""
     parts = words(heading)
     for name, pattern in _ROLES.items():
         if re.fullmatch(pattern, "".join(parts)):
@@ -94,6 +102,11 @@ def id_rank(heading: str) -> int | None:
 def hints_at(heading: str, role_name: str) -> bool:
     """Say whether the heading might mean the role, as "height" might mean the elevation."""
     return not _HINTS[role_name].isdisjoint(words(heading))
+
+
+def is_surely_radio_range(heading: str) -> bool:
+    """Say whether a range's heading rules out other ranges, as "Range (m)" does not."""
+    return heading.lower() == "range_m" or bool(re.match(_RADIO, "".join(words(heading))))
 
 
 def unit(heading: str, units: Units) -> str:

@@ -30,6 +30,7 @@ def field_from_table(table: Table, options: FieldSettings) -> Field:
     elevations_m = _elevations_m(cells, notes)
     sizes = cells.optional(columns.data_bytes, "data_bytes", SIZE_UNITS)
     powers_w = cells.optional(columns.tx_power_w, "tx_power_w", POWER_UNITS)
+    ranges_m = cells.optional(columns.range_m, "range_m", LENGTH_UNITS)
     ids = _ids(table, columns, notes)
 
     sensors, home = [], None
@@ -39,7 +40,8 @@ def field_from_table(table: Table, options: FieldSettings) -> Field:
             check_position(position, table.where(row))
             home = position
         else:
-            sensors.append(Sensor(ids[index], position, sizes[index], powers_w[index]))
+            radio = sizes[index], powers_w[index], ranges_m[index]
+            sensors.append(Sensor(ids[index], position, *radio))
             check_sensor(sensors[-1], table.where(row))
     field = Field(tuple(sensors), home, source, tuple(f"{source}: {note}." for note in notes))
     check_field(field)
