@@ -1,6 +1,8 @@
 """The route, the sensors and the vehicle for RViz. `map` is east, north, up from home."""
 
 import math
+from collections.abc import Iterator
+from itertools import chain, pairwise
 
 from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Vector3
 from nav_msgs.msg import Path
@@ -20,6 +22,8 @@ _COLOURS = {
     "unconfirmed": ColorRGBA(r=0.34, g=0.71, b=0.91, a=1.0),
     "missed": ColorRGBA(r=0.84, g=0.37, b=0.0, a=1.0),
     "labels": ColorRGBA(r=1.0, g=1.0, b=1.0, a=1.0),
+    "ranges": ColorRGBA(r=0.56, g=0.71, b=0.81, a=0.08),
+    "uploads": ColorRGBA(r=0.5, g=0.86, b=0.64, a=1.0),
 }
 
 
@@ -33,7 +37,10 @@ def path_message(plan: Plan, header: Header) -> Path:
 
 
 def markers_message(plan: Plan, status: MissionStatus, header: Header) -> MarkerArray:
-    """One sphere and one label per sensor; the sphere's namespace is the sensor's state."""
+    """One sphere and one label per sensor; the sphere's namespace is the sensor's state.
+
+    A plan with ranges adds the namespaces `ranges` and `uploads`.
+    """
     states = {status.target: "current"}
     states.update(dict.fromkeys(status.unconfirmed, "unconfirmed"))
     states.update(dict.fromkeys(status.missed, "missed"))
@@ -41,7 +48,9 @@ def markers_message(plan: Plan, status: MissionStatus, header: Header) -> Marker
     size_m = max(2.0, max(math.hypot(stop.east_m, stop.north_m) for stop in plan.stops) / 30)
     markers = [Marker(header=header, action=Marker.DELETEALL)]
     for number, stop in enumerate(plan.stops, start=1):
-        ground_m = stop.altitude_m - plan.settings.flight.altitude_m
+        ground_m = stop.ground_m
+        if ground_m is None:
+            ground_m = stop.altitude_m - plan.settings.flight.altitude_m
         for namespace, shape, up_m in (
             (states.get(stop.id, "waiting"), Marker.SPHERE, ground_m),
             ("labels", Marker.TEXT_VIEW_FACING, ground_m + 1.5 * size_m),
@@ -58,7 +67,33 @@ def markers_message(plan: Plan, status: MissionStatus, header: Header) -> Marker
                     text=stop.id,
                 )
             )
+    if plan.has_ranges:
+        markers += _range_markers(plan, header, size_m / 3)
     return MarkerArray(markers=markers)
+
+
+def _range_markers(plan: Plan, header: Header, width_m: float) -> Iterator[Marker]:
+    """A disc for each range at the flight's height; a ball and a line for each upload."""
+
+    def marker(namespace: str, number: int, shape: int, **rest: object) -> Marker:
+        colour = _COLOURS[namespace]
+        return Marker(header=header, ns=namespace, id=number, type=shape, color=colour, **rest)
+
+    for number, stop in enumerate(plan.stops, start=1):
+        if across_m := 2 * stop.radius_m():
+            pose = _pose(stop.east_m, stop.north_m, stop.altitude_m)
+            scale = Vector3(x=across_m, y=across_m, z=0.1)
+            yield marker("ranges", number, Marker.CYLINDER, pose=pose, scale=scale)
+    stretches = [
+        [_pose(*point_m).position for point_m in sortie.stretch_m(upload)]
+        for sortie in plan.route
+        for upload in sortie.uploads
+    ]
+    begins = [points[0] for points in stretches]
+    ball = Vector3(x=2 * width_m, y=2 * width_m, z=2 * width_m)
+    yield marker("uploads", 1, Marker.SPHERE_LIST, points=begins, scale=ball)
+    if ends := [end for points in stretches for end in chain(*pairwise(points))]:
+        yield marker("uploads", 2, Marker.LINE_LIST, points=ends, scale=Vector3(x=width_m))
 
 
 def pose_message(fix: Fix, attitude_rad: tuple[float, float, float], home: GeoPoint) -> PoseStamped:

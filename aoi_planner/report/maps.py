@@ -1,7 +1,8 @@
 """The route as GeoJSON (RFC 7946) and as KML 2.2.
 
 Both lie on the ground: a hover's altitude counts from home, which neither format can express, so
-it goes among the properties.
+it goes among the properties. Only home and the sensors are points, so that either file can be read
+back as a field.
 """
 
 import html
@@ -13,7 +14,9 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from aoi_planner.field import GeoPoint, to_geographic
+from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning import Flown, Plan, to_json
+from aoi_planner.report.ranges import list_stretches
 from aoi_planner.report.table import printable
 
 FORMAT_VERSION = 1
@@ -22,6 +25,9 @@ _DEGREE_DECIMALS = 7
 # KML colours are alpha, blue, green, red.
 _SORTIE_COLOURS = ("ff009fe6", "ffe9b456", "ff739e00", "ff42e4f0", "ffa779cc", "ff005ed5")
 _TRACK_COLOUR = "ffffffff"
+# By a feature's kind: the colour and width of its line.
+_RANGE_STYLES = {"range": ("80ffffff", 1), "upload": ("ffa4dc7f", 7)}
+_RING_SIDES = 36
 
 Position = tuple[float, float]  # Longitude, latitude.
 
@@ -36,7 +42,10 @@ class _Feature:
 
 
 def route_geojson(plan: Plan, flown: Flown | None = None) -> str:
-    """Return home, the stops in visiting order, each sortie's route and any flown tracks."""
+    """Return home, the stops in visiting order, each sortie's route and any flown tracks.
+
+    A plan with ranges adds a ring for each range, and the stretch where each upload runs.
+    """
     features = [
         {
             "type": "Feature",
@@ -58,7 +67,9 @@ def route_kml(plan: Plan, flown: Flown | None = None) -> str:
         f"sortie-{n}": _SORTIE_COLOURS[(n - 1) % len(_SORTIE_COLOURS)] for n in plan.sorties
     }
     for name, colour in colours.items():
-        _add_style(document, name, colour)
+        _add_style(document, name, colour, 3)
+    for name, (colour, width) in _RANGE_STYLES.items() if plan.has_ranges else ():
+        _add_style(document, name, colour, width)
     _add_data(document, {"format_version": FORMAT_VERSION})
     folders: dict[str, Element] = {}
     for feature in _features(plan, flown):
@@ -67,7 +78,9 @@ def route_kml(plan: Plan, flown: Flown | None = None) -> str:
             folders[f"sortie-{sortie}"] = folder = SubElement(document, "Folder")
             SubElement(folder, "name").text = f"Sortie {sortie}"
         style = f"sortie-{sortie}" if sortie else "track"
-        _add_placemark(folders.get(style, document), feature, style)
+        kind = str(feature.properties["kind"])
+        folder = folders.get(style, document)
+        _add_placemark(folder, feature, kind if kind in _RANGE_STYLES else style)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -88,6 +101,8 @@ def _features(plan: Plan, flown: Flown | None) -> Iterator[_Feature]:
             "dwell_s": _rounded(stop.dwell_s),
             "age_s": _rounded(stop.age_s),
         }
+        if stop.range_m is not None:
+            properties |= {"hover_above_home_m": None, "range_m": stop.range_m}
         if result := results.get(stop.id):
             properties |= {"outcome": result.outcome, "flown_age_s": _rounded(result.flown_age_s)}
         yield _Feature(stop.id, [stop.position], properties)
@@ -95,10 +110,37 @@ def _features(plan: Plan, flown: Flown | None) -> Iterator[_Feature]:
         route = [point.position for point in plan.route[sortie - 1].waypoints if point.position]
         properties = {"kind": "route", "sortie": sortie, "flight_time_s": _rounded(time_s)}
         yield _Feature(f"Route {sortie}", route, properties)
+    if plan.has_ranges:
+        yield from _range_features(plan, home)
     for number, track in enumerate(flown.tracks if flown else (), start=1):
         points = [to_geographic(home, *point) for point in track if math.isfinite(sum(point))]
         if len(points) > 1:
             yield _Feature(f"Flown track {number}", points, {"kind": "track", "flight": number})
+
+
+def _range_features(plan: Plan, home: GeoPoint) -> Iterator[_Feature]:
+    for stop, stretch in zip(plan.stops, list_stretches(plan), strict=True):
+        assert stop.position is not None
+        whose: dict[str, str | float | None] = {"sensor": stop.id, "sortie": stop.sortie}
+        if radius_m := stop.radius_m():
+            properties = {"kind": "range", **whose, "radius_m": _rounded(radius_m)}
+            yield _Feature(f"Range of {stop.id}", _ring(stop.position, radius_m), properties)
+        points = [to_geographic(home, *point_m[:2]) for point_m in stretch.points_m]
+        properties = {
+            "kind": "upload",
+            **whose,
+            "manner": stretch.manner,
+            "from_m": _rounded(stretch.from_m),
+            "to_m": _rounded(stretch.to_m),
+            "above_home_m": _rounded(stretch.points_m[0][2]),
+        }
+        line = _ring(points[0], HOVER_RADIUS_M) if stretch.is_point else points
+        yield _Feature(f"Upload of {stop.id}", line, properties)
+
+
+def _ring(centre: GeoPoint, radius_m: float) -> list[GeoPoint]:
+    angles = (math.tau * side / _RING_SIDES for side in (*range(_RING_SIDES), 0))
+    return [to_geographic(centre, radius_m * math.cos(a), radius_m * math.sin(a)) for a in angles]
 
 
 def _rounded(value: float | None) -> float | None:
@@ -134,11 +176,11 @@ def _geojson_geometry(points: Sequence[GeoPoint]) -> dict[str, object]:
     return {"type": "MultiLineString", "coordinates": pieces}
 
 
-def _add_style(document: Element, name: str, colour: str) -> None:
+def _add_style(document: Element, name: str, colour: str, width: int) -> None:
     style = SubElement(document, "Style", id=name)
     line = SubElement(style, "LineStyle")
     SubElement(line, "color").text = colour
-    SubElement(line, "width").text = "3"
+    SubElement(line, "width").text = str(width)
     # The default balloon would show the name and the data as HTML, and an id may hold markup.
     SubElement(SubElement(style, "BalloonStyle"), "text").text = "$[description]"
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from aoi_planner.planning import COLLECTED, Flown, Plan
+from aoi_planner.report.ranges import gain_words, list_stretches
 
 
 def printable(text: str) -> str:
@@ -18,29 +19,47 @@ def printable(text: str) -> str:
 def plan_table(plan: Plan) -> str:
     several = len(plan.sorties) > 1
     header = ["#", "Sensor", *(["Latitude", "Longitude"] if plan.home else ["East m", "North m"])]
-    rows = [[*header, "Height m", "Dwell s", "Age s", *(["Sortie"] if several else [])]]
-    for number, stop in enumerate(plan.stops, start=1):
+    upload = ["Range m", "Uploads", "Along route m", "Upload s"] if plan.has_ranges else ["Dwell s"]
+    rows = [[*header, "Height m", *upload, "Age s", *(["Sortie"] if several else [])]]
+    for number, (stop, stretch) in enumerate(zip(plan.stops, list_stretches(plan), strict=True), 1):
         if stop.position:
             place = [f"{stop.position.latitude_deg:.6f}", f"{stop.position.longitude_deg:.6f}"]
         else:
             place = [f"{stop.east_m:.1f}", f"{stop.north_m:.1f}"]
         measures = [f"{stop.altitude_m:.1f}", f"{stop.dwell_s:.2f}", f"{stop.age_s:.1f}"]
+        if plan.has_ranges:
+            reach = "-" if stop.range_m is None else f"{stop.range_m:.0f}"
+            measures[1:1] = reach, stretch.manner, stretch.span
         rows.append([str(number), stop.id, *place, *measures, *[str(stop.sortie)] * several])
     flight = f"{plan.flight_time_s:.1f} s"
     if several:
         times = ", ".join(f"{time_s:.0f}" for time_s in plan.sortie_times_s)
         flight += f" in {len(plan.sorties)} sorties ({times} s)"
+    speed = f"{'up to ' if plan.has_ranges else ''}{plan.speed_mps:.3g} m/s"
     return "\n".join(
         [
-            *_aligned(rows, text_columns=(1,)),
+            *_aligned(rows, text_columns=(1, 6) if plan.has_ranges else (1,)),
             "",
             f"Max age      {plan.max_age_s:.1f} s",
             f"Average age  {plan.average_age_s:.1f} s",
-            f"Flight time  {flight}, at {plan.speed_mps:.3g} m/s on {plan.vehicle.autopilot}",
+            f"Flight time  {flight}, at {speed} on {plan.vehicle.autopilot}",
             f"Order        for {plan.objective} age, by {plan.solver} in "
             f"{plan.solve_time_s:.2f} s: {plan.certificate}",
+            *_gain_lines(plan),
         ]
     )
+
+
+def _gain_lines(plan: Plan) -> list[str]:
+    hovering = plan.hovering
+    if hovering is None:
+        return []
+    sorties = f" in {hovering.sorties} sorties" if hovering.sorties > 1 else ""
+    return [
+        f"Gain         {plan.objective} age {gain_words(plan)} against a hover above each sensor",
+        f"             (that: max {hovering.max_age_s:.1f} s, average "
+        f"{hovering.average_age_s:.1f} s, flight {hovering.flight_time_s:.1f} s{sorties})",
+    ]
 
 
 def flown_table(flown: Flown) -> str:
@@ -61,8 +80,9 @@ def flown_table(flown: Flown) -> str:
     return "\n".join(_aligned(rows, text_columns=(0, 4)))
 
 
-def visit_line(sensor_id: str, began: bool) -> str:
-    return f"{'Hovering over' if began else 'Leaving'} {printable(sensor_id)}."
+def visit_line(sensor_id: str, began: bool, has_range: bool = False) -> str:
+    words = ("In range of", "Ending the visit to") if has_range else ("Hovering over", "Leaving")
+    return f"{words[0] if began else words[1]} {printable(sensor_id)}."
 
 
 def _compared(predicted_s: float, flown_s: float | None) -> list[str]:

@@ -12,16 +12,28 @@ _SEARCH_S = 1.0
 class Rival:
     name: str
     note: str
-    plan: Plan
+    max_age_s: float
+    average_age_s: float
+    flight_time_s: float
+    sorties: int
+
+    @classmethod
+    def of(cls, name: str, note: str, plan: Plan) -> "Rival":
+        ages_s = plan.max_age_s, plan.average_age_s
+        return cls(name, note, *ages_s, plan.flight_time_s, len(plan.sorties))
 
 
 def list_rivals(plan: Plan) -> list[Rival]:
     """Return the plan, then the other objective's route and greedy's through the same stops.
 
     The last two are left out if the stops cannot be planned with these settings, as may be so
-    for a flight read from a log.
+    for a flight read from a log. A plan with ranges is set beside a hover above each sensor.
     """
-    own = Rival("This plan", f"for {plan.objective} age, by {plan.solver}", plan)
+    own = Rival.of("This plan", f"for {plan.objective} age, by {plan.solver}", plan)
+    if plan.hovering:
+        return [own, Rival("Hover above each", "without the ranges", **vars(plan.hovering))]
+    if plan.has_ranges:
+        return [own]
     objective = "max" if plan.objective == "average" else "average"
     try:
         other = _replanned(plan, objective, "auto", _SEARCH_S)
@@ -34,8 +46,8 @@ def list_rivals(plan: Plan) -> list[Rival]:
         other, note = plan, "this plan; none better was found"
     return [
         own,
-        Rival(f"Route for {objective} age", note, other),
-        Rival("Greedy route", "nearest first, back from home", greedy),
+        Rival.of(f"Route for {objective} age", note, other),
+        Rival.of("Greedy route", "nearest first, back from home", greedy),
     ]
 
 

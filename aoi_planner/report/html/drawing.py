@@ -4,7 +4,7 @@ import itertools
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from aoi_planner.planning import Flown, Plan
 from aoi_planner.report.html.colours import sortie_colour
@@ -19,6 +19,8 @@ _SHEET = 360, (260, 420)
 _HOME_M = (0.0, 0.0)
 # With more of a map than this under discs, only the first stop of each sheet gets one.
 _MOST_COVERED = 0.1
+# The ranges are shown whole only while the map keeps this share of its scale.
+_LEAST_SCALE_KEPT = 0.6
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,16 @@ class Line:
 
 
 @dataclass(frozen=True)
+class Reach:
+    """SVG paths: the ranges, where uploads run and begin, and a tie from each to its sensor."""
+
+    ranges: str
+    stretches: str
+    begins: str
+    ties: str
+
+
+@dataclass(frozen=True)
 class Drawing:
     frame: Frame
     lines: list[Line]
@@ -49,6 +61,7 @@ class Drawing:
     dot_radius: float
     track: str
     other_sensors: str
+    reach: Reach | None
 
     @property
     def is_fully_numbered(self) -> bool:
@@ -64,7 +77,12 @@ def draw_field(
     """Draw every sortie, and all that was flown."""
     visits = [visit for sheet in sheets for visit in sheet.visits]
     tracks = _tracks(flown)
-    frame = Frame.around([_HOME_M, *map(_place_m, visits), *itertools.chain(*tracks)], *size)
+    route_m = (point.place_m[:2] for sortie in plan.route for point in sortie.waypoints)
+    shown_m = [_HOME_M, *map(_place_m, visits), *route_m, *itertools.chain(*tracks)]
+    frame = Frame.around(shown_m, *size)
+    with_ranges = Frame.around([*shown_m, *itertools.chain(*map(_range_corners_m, visits))], *size)
+    if with_ranges.pixels_per_m > _LEAST_SCALE_KEPT * frame.pixels_per_m:
+        frame = with_ranges
     radius = _disc_radius(visits[-1])
     room = _MOST_COVERED * frame.width * frame.height / (math.pi * radius**2)
     numbered = visits
@@ -73,15 +91,16 @@ def draw_field(
     marks = _marks(frame, visits, numbered, radius)
     lines = [_line(frame, plan, n, 0, len(plan.stops_of(n)), marks, radius) for n in plan.sorties]
     track = "".join(map(frame.line, tracks))
-    return Drawing(frame, lines, marks, radius, _dot_radius(marks), track, other_sensors="")
+    reach = _reach(frame, marks) if plan.has_ranges else None
+    return Drawing(frame, lines, marks, radius, _dot_radius(marks), track, "", reach)
 
 
 def draw_sheet(plan: Plan, flown: Flown | None, sheet: Sheet) -> Drawing:
     """Draw one sheet's stops, with home if that costs little of the scale."""
-    places_m = [_place_m(visit) for visit in sheet.visits]
+    places_m = [at for visit in sheet.visits for at in (_place_m(visit), *_stretch_m(visit))]
     frame = Frame.around(places_m, *_SHEET)
     with_home = Frame.around([_HOME_M, *places_m], *_SHEET)
-    if with_home.pixels_per_m > 0.8 * frame.pixels_per_m or len(places_m) < 6:
+    if with_home.pixels_per_m > 0.8 * frame.pixels_per_m or len(sheet.visits) < 6:
         frame = with_home
     radius = _disc_radius(sheet.visits[-1])
     marks = _marks(frame, sheet.visits, sheet.visits, radius)
@@ -90,7 +109,9 @@ def draw_sheet(plan: Plan, flown: Flown | None, sheet: Sheet) -> Drawing:
     others = frame.dots((stop.east_m, stop.north_m) for stop in plan.stops)
     # With more flights than one, which of them visited these stops is not recorded.
     tracks = _tracks(flown) if len(plan.sorties) == 1 else []
-    return Drawing(frame, [line], marks, radius, 3.0, "".join(map(frame.line, tracks)), others)
+    track = "".join(map(frame.line, tracks))
+    reach = _reach(frame, marks) if plan.has_ranges else None
+    return Drawing(frame, [line], marks, radius, 3.0, track, others, reach)
 
 
 def _tracks(flown: Flown | None) -> list[list[Point]]:
@@ -100,6 +121,27 @@ def _tracks(flown: Flown | None) -> list[list[Point]]:
 
 def _place_m(visit: Visit) -> Point:
     return visit.stop.east_m, visit.stop.north_m
+
+
+def _stretch_m(visit: Visit) -> list[Point]:
+    return [point_m[:2] for point_m in visit.stretch.points_m]
+
+
+def _range_corners_m(visit: Visit) -> list[Point]:
+    (east_m, north_m), radius_m = _place_m(visit), visit.stop.radius_m()
+    return [(east_m - radius_m, north_m - radius_m), (east_m + radius_m, north_m + radius_m)]
+
+
+def _reach(frame: Frame, marks: Sequence[Mark]) -> Reach:
+    visits = [mark.visit for mark in marks]
+    # A map with no room for every number has none for every tie.
+    tied = visits if all(mark.disc for mark in marks) else []
+    return Reach(
+        frame.circles((_place_m(visit), visit.stop.radius_m()) for visit in visits),
+        "".join(dict.fromkeys(frame.line(s) or frame.dots(s[:1]) for s in map(_stretch_m, visits))),
+        frame.dots(_stretch_m(visit)[0] for visit in tied),
+        "".join(frame.line([_place_m(visit), _stretch_m(visit)[0]]) for visit in tied),
+    )
 
 
 def _disc_radius(last: Visit) -> float:
@@ -126,16 +168,21 @@ def _line(
 ) -> Line:
     """Draw the sortie's stops from `start` to before `end`, with the legs in and out of them."""
     route = plan.route[sortie - 1]
-    first = int(route.uploads[start - 1].end) if start else 0
-    last = math.ceil(route.uploads[end].begin) if end < len(route.uploads) else len(route.waypoints)
-    shown_m = [point.place_m[:2] for point in route.waypoints[first : last + 1]]
+
+    def between_m(begin: float, end: float) -> list[Point]:
+        piece = replace(route.uploads[0], begin=begin, end=end)
+        return [point_m[:2] for point_m in route.stretch_m(piece)]
+
+    first = route.uploads[start - 1].end if start else 0
+    last = route.uploads[end].begin if end < len(route.uploads) else len(route.waypoints) - 1
+    shown_m = between_m(first, last)
     covered = [frame.origin, *(mark.disc for mark in marks if mark.disc)]
     arrows = (
         _arrow(frame, *leg, covered, radius)
         for leg in itertools.pairwise(map(frame.pixel, shown_m))
     )
-    empty = 0 if start else int(route.uploads[0].begin)
-    outbound_m, carrying_m = shown_m[: empty + 1] if empty else [], shown_m[empty:]
+    laden = first if start else route.uploads[0].begin
+    outbound_m, carrying_m = between_m(first, laden), between_m(laden, last)
     return Line(
         sortie_colour(sortie), frame.line(outbound_m), frame.line(carrying_m), "".join(arrows)
     )

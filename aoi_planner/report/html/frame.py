@@ -79,3 +79,13 @@ class Frame:
         """Return an SVG path whose round line caps mark the points in view."""
         pixels = filter(self.shows, map(self.pixel, points_m))
         return "".join(dict.fromkeys(f"M{x:.0f} {y:.0f}h0" for x, y in pixels))
+
+    def circles(self, circles_m: Iterable[tuple[Point, float]]) -> str:
+        """Return an SVG path of circles, each a centre in view and a radius; it fills as one."""
+        path = []
+        for centre_m, radius_m in circles_m:
+            x, y = self.pixel(centre_m)
+            # Any larger one covers the map just the same.
+            if r := round(min(radius_m * self.pixels_per_m, self.width + self.height)):
+                path.append(f"M{x - r:.0f} {y:.0f}a{r} {r} 0 0 0 {2 * r} 0 {r} {r} 0 0 0-{2 * r} 0")
+        return "".join(dict.fromkeys(path))

@@ -10,6 +10,7 @@ from aoi_planner.report.html.colours import AGE_RAMP, sortie_colour
 from aoi_planner.report.html.comparison import list_rivals
 from aoi_planner.report.html.drawing import NARROW, WIDE, draw_field, draw_sheet
 from aoi_planner.report.html.visits import list_sheets, list_visits
+from aoi_planner.report.ranges import gain_words
 from aoi_planner.report.table import printable
 from aoi_planner.settings import SCHEMA
 
@@ -39,6 +40,7 @@ def render_report(plan: Plan, flown: Flown | None = None) -> str:
         wide_map=draw_field(plan, flown, sheets, WIDE),
         narrow_map=draw_field(plan, flown, sheets, NARROW),
         rivals=list_rivals(plan),
+        gain=gain_words(plan),
         settings=_settings_by_section(plan),
         reserve=RESERVE,
         age_ramp=AGE_RAMP,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, Flown, Plan, Stop
 from aoi_planner.report.html.colours import AgeScale, ink_on
+from aoi_planner.report.ranges import Stretch, list_stretches
 
 # As many numbered stops as a phone's map has room for, and half a printed page has rows.
 _STOPS_PER_SHEET = 26
@@ -20,6 +21,7 @@ class Visit:
     predicted_age_s: float
     flown_age_s: float | None
     missed: str
+    stretch: Stretch
     scale: AgeScale
 
     @property
@@ -57,7 +59,8 @@ def list_visits(plan: Plan, flown: Flown | None) -> list[Visit]:
         else:
             rows.append((stop, result.predicted_age_s, None, _MISSED[result.outcome]))
     scale = AgeScale(max(max(predicted_s, flown_s or 0.0) for _, predicted_s, flown_s, _ in rows))
-    return [Visit(number, *row, scale) for number, row in enumerate(rows, start=1)]
+    stretches = list_stretches(plan)
+    return [Visit(index + 1, *row, stretches[index], scale) for index, row in enumerate(rows)]
 
 
 def list_sheets(plan: Plan, visits: list[Visit]) -> list[Sheet]:
