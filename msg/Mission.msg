@@ -27,3 +27,9 @@ string[] warnings
 
 # In flying order: each sortie from above home to above home. Empty means a hover above each stop.
 Waypoint[] route
+
+# With ranges: what a hover above each sensor would give. Not known if hovering_sorties is 0.
+float64 hovering_max_age_s
+float64 hovering_average_age_s
+float64 hovering_flight_time_s
+uint32 hovering_sorties

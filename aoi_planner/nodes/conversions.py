@@ -35,6 +35,8 @@ _MISSION_NUMBERS = (
     "solve_time_s",
 )
 _HOME_NUMBERS = ("latitude", "longitude", "elevation_m")
+_HOVERING_NUMBERS = ("max_age_s", "average_age_s", "flight_time_s", "sorties")
+_RANGE_NUMBERS = ("range_m", "ground_m", "data_bytes", "tx_power_w")
 
 
 def field_message(field: Field) -> msg.SensorMap:
@@ -76,7 +78,7 @@ def vehicle_from(message: msg.Vehicle) -> Vehicle:
 def mission_message(plan: Plan) -> msg.Mission:
     document = plan_document(plan)
     home = document["home"] or {}
-    return msg.Mission(
+    message = msg.Mission(
         **{name: document[name] for name in _MISSION_WORDS},
         **{name: _number(document[name]) for name in _MISSION_NUMBERS},
         **{f"home_{name}": _number(home.get(name)) for name in _HOME_NUMBERS},
@@ -86,6 +88,8 @@ def mission_message(plan: Plan) -> msg.Mission:
         vehicle=vehicle_message(plan.vehicle),
         settings=_pairs(document["settings"]),
     )
+    hovering = document["hovering"] or {}
+    return _filled(message, {f"hovering_{name}": each for name, each in hovering.items()})
 
 
 def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan:
@@ -96,11 +100,13 @@ def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan
     has_home = None not in (home["latitude"], home["longitude"])
     origin = GeoPoint(message.home_latitude, message.home_longitude) if has_home else None
     route = [_document(point, origin) for point in message.route]
+    hovering = {name: getattr(message, f"hovering_{name}") for name in _HOVERING_NUMBERS}
     plan = plan_from_document(
         {
             **{name: getattr(message, name) for name in (*_MISSION_WORDS, *_MISSION_NUMBERS)},
             "home": home if has_home else None,
-            "stops": [_document(stop, origin) for stop in message.stops],
+            "stops": [_stop_document(stop, origin) for stop in message.stops],
+            "hovering": hovering if hovering["sorties"] else None,
             "route": route,
             "sortie_times_s": list(message.sortie_times_s),
             "autopilot": vehicle.autopilot,
@@ -181,6 +187,7 @@ def _sensor_message(sensor: Sensor) -> msg.Sensor:
         data_bytes=float(sensor.data_bytes or 0),
         holds_no_data=sensor.data_bytes == 0,
         tx_power_w=float(sensor.tx_power_w or 0),
+        range_m=float(sensor.range_m or 0),
     )
 
 
@@ -219,6 +226,7 @@ def _sensor_from(message: msg.Sensor, geographic: bool) -> Sensor:
         else LocalPoint(message.x, message.y, elevation_m),
         message.data_bytes or (0.0 if message.holds_no_data else None),
         message.tx_power_w or None,
+        message.range_m or None,
     )
 
 
@@ -236,6 +244,15 @@ def _document(message: Any, home: GeoPoint | None) -> Document:
         document.update(zip(("east_m", "north_m"), metres, strict=True))
     unknowable = {"latitude", "time_s"} & set(document)
     return {**document, **{name: _known(document[name]) for name in unknowable}}
+
+
+def _stop_document(message: msg.Stop, home: GeoPoint | None) -> Document:
+    has_range = bool(_known(message.range_m))
+    return {
+        **_document(message, home),
+        **{name: _known(getattr(message, name)) if has_range else None for name in _RANGE_NUMBERS},
+        "upload_begin_s": _known(message.upload_begin_s) or None,
+    }
 
 
 def _pairs(values: Mapping[str, object]) -> list[KeyValue]:
