@@ -21,6 +21,7 @@ from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, Flown, Fl
 from aoi_planner.report.html.colours import AgeScale, ink_on
 from aoi_planner.report.html.page import render_report
 from aoi_planner.settings import Settings
+from support.drawn_plan import drawn_plan
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), ""
@@ -95,6 +96,7 @@ def pages(demo):
     return {
         "demo": render_report(demo),
         "flown": render_report(demo, flight_of(demo)),
+        "ranges": render_report(drawn_plan((*MARKUP, "plain"))),
         "many": render_report(planned(many, values)),
         "awkward": render_report(planned(awkward, ground, source=MARKUP[1], notes=tuple(MARKUP))),
     }
@@ -186,6 +188,48 @@ def test_a_flight_shows_its_track_its_ages_and_what_was_missed(demo, pages):
     xs = [float(x) for x in re.findall(r"[ML](-?[\d.]+)", having(drawing, "track")[0].get("d"))]
     assert len(xs) == 8
     assert min(xs) > 0
+
+
+def test_ranges_and_uploads_are_drawn_to_scale_on_the_route(pages):
+    for drawing in having(parsed(pages["ranges"]), "map"):
+        bar, label = having(drawing, "scale")
+        pixels_per_m = float(re.search(r"h([\d.]+)", bar.get("d"))[1]) / float(text(label)[:-2])
+        home = centre(having(drawing, "home")[0])
+        paths = {
+            name: having(drawing, name)[0].get("d") for name in ("outbound", "stretches", "ranges")
+        }
+        places_m = {
+            name: (np.array(re.findall(r"[ML]([\d.]+) ([\d.]+)", path), float) - home)
+            * (1 / pixels_per_m, -1 / pixels_per_m)
+            for name, path in paths.items()
+        }
+        stretches_m = [(100, 0), (140, 0), (380, 0), (400, 0), (400, 15), (400, 300), (0, 300)]
+        assert places_m["stretches"] == pytest.approx(np.array(stretches_m), abs=2)
+        assert places_m["outbound"] == pytest.approx(np.array([(0, 0), (100, 0)]), abs=1)
+        west_edges_m = [(80, -20), (350, 10), (380, 300), (360, 320)]
+        assert places_m["ranges"] == pytest.approx(np.array(west_edges_m), abs=2.5)
+
+
+def test_a_plan_with_ranges_gives_each_stretch_and_the_gain(pages):
+    root = parsed(pages["ranges"])
+    assert [[row[1], *row[3:5]] for row in rows(section(root, "sensors"))] == [
+        [MARKUP[0], "50 m", "100–140 m"],
+        [MARKUP[1], "50 m", "380–415 m"],
+        [MARKUP[2], "50 m", "at rest, 700 m"],
+        [MARKUP[3], "50 m", "at rest, 700 m"],
+        ["plain", "–", "above, 1100 m"],
+    ]
+    assert "60% lower" in text(having(root, "gain")[0])
+    assert rows(section(root, "comparison"))[1][1] == "300.0 s +150.0%"
+
+
+def test_a_flight_in_passing_is_never_called_a_hover():
+    plan = replace(drawn_plan(), hovering=None)
+    flown = Flown(tuple(FlownStop(s.id, COLLECTED, s.age_s, s.age_s) for s in plan.stops))
+    main = parsed(render_report(plan, flown)).find(".//main")
+    main.remove(section(main, "settings"))
+    assert "In range5 of 5" in text(main)
+    assert not re.search("hover|dwell|arrival|stop", text(main), re.I)
 
 
 def test_markup_stays_text_and_nothing_is_fetched(pages):
