@@ -62,6 +62,8 @@ class Tuning(NamedTuple):
     tilt_deg: float
     linear_drag_per_s: float
     square_drag_per_m: float
+    # It closes a large gap no faster than it could stop at this rate.
+    catch_up_mps2: float = math.inf
 
 
 class Airframe:
@@ -103,6 +105,10 @@ class Airframe:
             return
         target = self.across
         catch_up_mps = tuning.position_gain * (target.position_m - self.position_m)
+        linear_mps = tuning.catch_up_mps2 / (tuning.position_gain or 1.0)
+        if abs(catch_up_mps) > linear_mps:
+            most_mps = math.sqrt(linear_mps * (2 * abs(catch_up_mps) - linear_mps))
+            catch_up_mps = limited(catch_up_mps, most_mps)
         error_mps = limited(target.velocity_mps + catch_up_mps, tuning.top_speed_mps)
         error_mps -= self.velocity_mps
         wanted = target.acceleration_mps2 + tuning.velocity_gain * error_mps + self._integral_mps2

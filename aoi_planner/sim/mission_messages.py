@@ -17,6 +17,7 @@ POSITION_COMMANDS = (
 # The commands without a position that both autopilots store.
 ORDERS = (
     mavlink.MAV_CMD_DO_CHANGE_SPEED,
+    mavlink.MAV_CMD_DO_JUMP,
     mavlink.MAV_CMD_NAV_DELAY,
     mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH,
     mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
@@ -26,6 +27,12 @@ ORDERS = (
 def single(value: float) -> float:
     """Round to the 32-bit float that an autopilot computes with."""
     return float(struct.unpack("f", struct.pack("f", value))[0])
+
+
+def sixteen_bits(value: float, *, signed: bool) -> float:
+    """Cut to a 16-bit integer as a simulator on x86 does. A flight controller may saturate."""
+    offset = 2**15 if signed else 0
+    return float((int(value) + offset) % 2**16 - offset) if abs(value) < 2**31 else 0.0
 
 
 def read_item(message: Message) -> Item:

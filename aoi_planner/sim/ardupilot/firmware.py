@@ -22,6 +22,7 @@ from aoi_planner.sim.ardupilot.modes import (
 )
 from aoi_planner.sim.ardupilot.motion import ArduPilotMotion
 from aoi_planner.sim.ardupilot.parameters import ArduPilotParameters
+from aoi_planner.sim.ardupilot.sequence import NAV_NAMES, Sequence
 from aoi_planner.sim.ardupilot.transfer import ArduPilotTransfer
 from aoi_planner.sim.firmware import (
     ACCEPTED,
@@ -40,15 +41,6 @@ from aoi_planner.sim.firmware import (
 )
 from aoi_planner.sim.port import Port
 
-_NAV_NAMES = {
-    mavlink.MAV_CMD_NAV_WAYPOINT: "WP",
-    mavlink.MAV_CMD_NAV_LOITER_UNLIM: "LoitUnlim",
-    mavlink.MAV_CMD_NAV_LOITER_TIME: "LoitTime",
-    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: "RTL",
-    mavlink.MAV_CMD_NAV_LAND: "Land",
-    mavlink.MAV_CMD_NAV_TAKEOFF: "Takeoff",
-    mavlink.MAV_CMD_NAV_DELAY: "Delay",
-}
 _FLY_THROUGH_TO = (
     mavlink.MAV_CMD_NAV_WAYPOINT,
     mavlink.MAV_CMD_NAV_LOITER_UNLIM,
@@ -85,6 +77,9 @@ class ArduPilot(Firmware):
     def __init__(self, hardware: Hardware) -> None:
         super().__init__(hardware)
         self._motion = ArduPilotMotion(self)
+        self._sequence = Sequence(self)
+        # Where AUTO goes on, if that is an order before the current item.
+        self._resume_seq: int | None = None
         self._transfer = ArduPilotTransfer(self)
         self._failsafes = ArduPilotFailsafes(self)
         self._fence = Fence(self)
@@ -110,7 +105,8 @@ class ArduPilot(Firmware):
         gains = [self.parameters[name] for name in names]
         tilt_deg = self.parameters["ANGLE_MAX"] / 100
         tilt_deg = min(tilt_deg, self.parameters["PSC_ANGLE_MAX"] or tilt_deg)
-        return Tuning(*[*gains, math.inf, tilt_deg, _LINEAR_DRAG_PER_S, _SQUARE_DRAG_PER_M])
+        drags = (_LINEAR_DRAG_PER_S, _SQUARE_DRAG_PER_M)
+        return Tuning(*[*gains, math.inf, tilt_deg, *drags, self.parameters["WPNAV_ACCEL"] / 100])
 
     def wind_mps(self) -> complex:
         speed_mps, full_m = self.parameters["SIM_WIND_SPD"], self.parameters["SIM_WIND_T_ALT"]
@@ -208,7 +204,8 @@ class ArduPilot(Firmware):
         self.say(INFO, "Disarming motors")
         self._motion.interrupt()
         # Disarming rewinds. In AUTO the mission goes on running, and waits at its first item.
-        self.seq = 0
+        self.seq, self._resume_seq = 0, None
+        self._sequence.reset_jumps()
         if self.runs_mission:
             self._run_from(1)
 
@@ -225,14 +222,16 @@ class ArduPilot(Firmware):
             is_over = self.mission_state == mavlink.MISSION_STATE_COMPLETE
             restarts = self.parameters["MIS_RESTART"] == 1
             self._restarted_at_link_s = self.link_time_s if restarts else None
-            self._run_from(1 if is_over or restarts else self.seq)
+            if is_over or restarts:
+                self._sequence.reset_jumps()
+            self._run_from(1 if is_over or restarts else self._resume_seq or self.seq)
             return
         if self.runs_mission:
             self.mission_state = mavlink.MISSION_STATE_NOT_STARTED
         self.fly(self._come_down(mode) if mode in (RTL, LAND) else None)
 
     def _may_fly_mission(self) -> bool:
-        first = self._next_nav(1)
+        first = self._sequence.peek(1)
         if first is None:
             return False
         if self.is_landed and self.hardware.items[first].command != mavlink.MAV_CMD_NAV_TAKEOFF:
@@ -319,34 +318,34 @@ class ArduPilot(Firmware):
         return ACCEPTED
 
     def _set_current(self, seq: int) -> bool:
-        nav_seq = self._next_nav(seq)
-        if nav_seq is None:
+        if max(seq, 1) >= len(self.hardware.items):
             return False
         if self.mode == AUTO and self._restarted_at_link_s == self.link_time_s:
             return True  # The restart comes in the next control cycle, and undoes this.
+        if seq == 0 or self.mission_state == mavlink.MISSION_STATE_COMPLETE:
+            self._sequence.reset_jumps()
         if self.runs_mission:
             self._run_from(seq)
-        else:
-            self.seq, self.mission_state = nav_seq, mavlink.MISSION_STATE_NOT_STARTED
+            return self.runs_mission
+        orders, nav_seq = self._sequence.advance(seq)
+        if nav_seq is None:
+            return False
+        self.seq, self.mission_state = nav_seq, mavlink.MISSION_STATE_NOT_STARTED
+        self._resume_seq = orders[0] if orders else None
         return True
-
-    def _next_nav(self, seq: int) -> int | None:
-        items = self.hardware.items
-        later = range(max(seq, 1), len(items))
-        return next((index for index in later if items[index].command in _NAV_NAMES), None)
 
     def _run_from(self, seq: int) -> None:
         if self._motion.is_on_leg:
             self._motion.interrupt()
         if not self.airframe.on_ground:
             self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
-        self.mission_state = mavlink.MISSION_STATE_ACTIVE
+        self.mission_state, self._resume_seq = mavlink.MISSION_STATE_ACTIVE, None
         self.fly(self._mission() if self._load(seq) else None)
 
     def _load(self, seq: int) -> bool:
         """Carry out the orders from `seq` up to the next navigation item, and make it current."""
-        nav_seq = self._next_nav(seq)
-        for order_seq in range(max(seq, 1), nav_seq or 0):
+        orders, nav_seq = self._sequence.advance(seq)
+        for order_seq in orders:
             order = self.hardware.items[order_seq]
             if order.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
                 self.say(INFO, f"Mission: {order_seq} ChangeSpeed")
@@ -356,12 +355,13 @@ class ArduPilot(Firmware):
             self.mission_state = mavlink.MISSION_STATE_COMPLETE
             return False
         self.seq = nav_seq
-        self.say(INFO, f"Mission: {nav_seq} {_NAV_NAMES[self.hardware.items[nav_seq].command]}")
+        self.say(INFO, f"Mission: {nav_seq} {NAV_NAMES[self.hardware.items[nav_seq].command]}")
         return True
 
     def _mission(self) -> Task:
         while self.seq < len(self.hardware.items):
-            item = self.hardware.items[self.seq]
+            seq, began_s = self.seq, self.time_s
+            item = self.hardware.items[seq]
             yield from self._fly_item(item)
             if item.command != mavlink.MAV_CMD_NAV_LAND:
                 self._reached = self.seq
@@ -370,8 +370,10 @@ class ArduPilot(Firmware):
                     self.mission_state = mavlink.MISSION_STATE_COMPLETE
                 self.disarm()
                 return
-            if not self._load(self.seq + 1):
+            if not self._load(seq + 1):
                 return
+            if self.seq <= seq and self.time_s == began_s:
+                yield  # Or a loop of items that take no time would never end the step.
         self.mission_state = mavlink.MISSION_STATE_COMPLETE
 
     def _fly_item(self, item: Item) -> Task:
@@ -389,7 +391,7 @@ class ArduPilot(Firmware):
             if item.command == mavlink.MAV_CMD_NAV_LOITER_UNLIM:
                 seconds = math.inf
             then = None
-            next_seq = self._next_nav(self.seq + 1)
+            next_seq = self._sequence.peek(self.seq + 1)
             if item.command == mavlink.MAV_CMD_NAV_WAYPOINT and not seconds and next_seq:
                 following = self.hardware.items[next_seq]
                 then = self._target(following) if following.command in _FLY_THROUGH_TO else None

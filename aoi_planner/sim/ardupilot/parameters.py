@@ -44,6 +44,7 @@ ARDUPILOT_STOCK: dict[str, float] = {
     "SIM_WIND_T_ALT": 60.0,
     "SYSID_MYGCS": 255,
     "WPNAV_ACCEL": 250.0,
+    "WPNAV_ACCEL_C": 0.0,
     "WPNAV_ACCEL_Z": 100.0,
     "WPNAV_JERK": 1.0,
     "WPNAV_RADIUS": 200.0,
@@ -55,5 +56,5 @@ ARDUPILOT_STOCK: dict[str, float] = {
 
 class ArduPilotParameters(Parameters):
     STOCK = ARDUPILOT_STOCK
-    DIVISORS = r"WPNAV_.*|PSC_JERK_.*|LAND_SPEED"
+    DIVISORS = r"WPNAV_.*(?<!_C)|PSC_JERK_.*|LAND_SPEED"
     MAY_BE_NEGATIVE = ("SIM_WIND_DIR",)

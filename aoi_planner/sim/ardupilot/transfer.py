@@ -11,6 +11,7 @@ from aoi_planner.sim.mission_messages import (
     item_message,
     read_item,
     single,
+    sixteen_bits,
 )
 from aoi_planner.sim.port import Address, Port
 
@@ -82,7 +83,11 @@ class ArduPilotTransfer:
         if refusal := _refusal(item):
             self._upload = None
             return refusal
-        self._hardware.items[self._seq : self._seq + 1] = [_as_stored(item)]
+        item = _as_stored(item)
+        if item.command == mavlink.MAV_CMD_DO_JUMP and not 0 < item.params[0] < self._count:
+            self._upload = None
+            return int(mavlink.MAV_MISSION_ERROR)
+        self._hardware.items[self._seq : self._seq + 1] = [item]
         self._seq += 1
         return self._go_on()
 
@@ -167,6 +172,9 @@ def _as_stored(item: Item) -> Item:
     if item.command not in POSITION_COMMANDS:
         if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
             fourth = 0.0
+        elif item.command == mavlink.MAV_CMD_DO_JUMP:
+            first, second = sixteen_bits(first, signed=False), sixteen_bits(second, signed=True)
+            third = fourth = 0.0
         return Item(item.command, mavlink.MAV_FRAME_GLOBAL, (first, second, third, fourth))
     seconds = float(int(first) % 65536)
     params = {

@@ -37,6 +37,7 @@ from aoi_planner.sim.px4.modes import (
 )
 from aoi_planner.sim.px4.motion import Px4Motion
 from aoi_planner.sim.px4.parameters import Px4Parameters
+from aoi_planner.sim.px4.sequence import Sequence
 from aoi_planner.sim.px4.transfer import Px4Transfer
 
 _BASE_MODES = {MANUAL: 65, ALTITUDE: 81, POSITION: 81, STABILIZED: 81}
@@ -75,6 +76,7 @@ class Px4(Firmware):
         super().__init__(hardware)
         self.mode = self._mode_after_disarming = HOLD
         self._motion = Px4Motion(self)
+        self._sequence = Sequence(hardware, self._report_jump)
         self.transfers: dict[Port, Px4Transfer] = {}
         self._reached = self._announced_reached = -1
         self._repeats_left, self._repeat_at_s = 0, 0.0
@@ -204,6 +206,9 @@ class Px4(Firmware):
         self.reset_landed_state()
         if self.mode == MISSION and self.armed:
             self._check_mission()
+            # By position in the list: a speed item that was jumped over counts too.
+            for item in self.hardware.items[: self.seq]:
+                self._replay_speed(item)
             self._run_mission()
         elif self.mode == RETURN and not self.is_landed:
             self.fly(self._return())
@@ -239,6 +244,7 @@ class Px4(Firmware):
         self.say(INFO, "Armed by external command\t")
         if self.seq + 1 == len(self.hardware.items):
             self.seq = 0
+            self._sequence.reset_jumps()
         self._start_mode()
         return ACCEPTED
 
@@ -253,8 +259,8 @@ class Px4(Firmware):
             return DENIED
         if not -1 <= command.param1 < len(self.hardware.items):
             return DENIED
-        if command.param1 >= 0:
-            self.set_current(int(command.param1))
+        if command.param1 >= 0 and (seq := self._sequence.follow(int(command.param1))) is not None:
+            self.set_current(seq)
         return self.on_set_mode(MISSION) or self._try_to_arm()
 
     def _command_speed(self, command: Message) -> int:
@@ -283,6 +289,7 @@ class Px4(Firmware):
 
     def replace_mission(self, items: list[Item], marked_seq: int | None) -> None:
         self.hardware.items = items
+        self._sequence.reset_jumps()
         self.seq = max(0, min(self.seq, len(items) - 1)) if marked_seq is None else marked_seq
         self._is_feasible, self._is_finished, self._reached = None, False, -1
         if self.mode == MISSION and self.armed:
@@ -294,6 +301,10 @@ class Px4(Firmware):
             self.seq, self._is_finished = seq, False
             if self.mode == MISSION and self.armed:
                 self._run_mission()
+
+    def _report_jump(self, seq: int) -> None:
+        for transfer in self.transfers.values():
+            transfer.report_jump(seq)
 
     def _check_mission(self) -> None:
         """Only the circular geofence and the take-off's height can make a mission infeasible."""
@@ -325,10 +336,9 @@ class Px4(Firmware):
 
     def _mission(self) -> Task:
         items = self.hardware.items
-        for item in items[: self.seq]:
-            self._replay_speed(item)
         # From the setpoint: a leg laid from the trailing vehicle would have it crawl back on track.
         start_m = self.airframe.across.position_m
+        looped_s = -math.inf
         while True:
             item = items[self.seq]
             self._replay_speed(item)
@@ -340,16 +350,27 @@ class Px4(Firmware):
                 for _ in lasting(item.params[0]):
                     self._motion.approach(start_m, height_m)
                     yield
+            elif item.command == mavlink.MAV_CMD_DO_JUMP:
+                # A jump that is made the current item is not followed, and is never reached.
+                for _ in lasting(math.inf):
+                    self.hover()
+                    yield
             self._reached = self.seq
             while not item.autocontinue:
                 self._motion.approach(start_m, self.airframe.height_m)
                 yield
             returns = item.command == mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH
-            self._is_finished = self.seq + 1 == len(items)
-            if returns or self._is_finished:
+            next_seq = self._sequence.follow(self.seq + 1)
+            self._is_finished = next_seq is None
+            if self.seq + 1 == len(items):
+                self._sequence.reset_jumps()
+            if returns or next_seq is None:
                 self._end_mission(RETURN if returns else HOLD)
                 return
-            self.seq += 1
+            is_loop, self.seq = next_seq <= self.seq, next_seq
+            if is_loop and self.time_s == looped_s:
+                yield  # Or a loop of items that take no time would never end the step.
+            looped_s = self.time_s if is_loop else looped_s
 
     def _end_mission(self, next_mode: int) -> None:
         if not self.is_landed:
@@ -399,12 +420,8 @@ class Px4(Firmware):
                 held_s = 0.0
 
     def _next_point_m(self) -> complex | None:
-        for item in self.hardware.items[self.seq + 1 :]:
-            if item.command in POSITION_COMMANDS:
-                return self.hardware.place(item)[0]
-            if item.command == mavlink.MAV_CMD_NAV_DELAY:
-                break
-        return None
+        item = self._sequence.next_position(self.seq + 1)
+        return self.hardware.place(item)[0] if item else None
 
     def _land(self) -> Task:
         yield from self._motion.land(None)

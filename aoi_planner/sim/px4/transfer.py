@@ -14,6 +14,7 @@ from aoi_planner.sim.mission_messages import (
     item_message,
     read_item,
     single,
+    sixteen_bits,
 )
 from aoi_planner.sim.port import Port
 
@@ -73,6 +74,10 @@ class Px4Transfer:
             self._finish()
         elif self._state is _State.RECEIVING and now_s - self._asked_s > _RETRY_S:
             self._ask()
+
+    def report_jump(self, seq: int) -> None:
+        if self._state is _State.IDLE:
+            self._send_item(seq)
 
     def _on_count(self, message: Message) -> None:
         is_receiving = self._state is _State.RECEIVING
@@ -155,7 +160,10 @@ class Px4Transfer:
             self._finish(_ERROR)
             return
         self._seq = seq + 1
-        item, integer = items[seq], self._speaks_integers
+        self._send_item(seq)
+
+    def _send_item(self, seq: int) -> None:
+        item, integer = self._hardware.items[seq], self._speaks_integers
         if not integer:
             item = replace(item, frame=_FLOAT_FRAMES.get(item.frame, item.frame))
         is_current = seq == self._firmware.seq
@@ -209,9 +217,12 @@ def _refusal(item: Item) -> int:
 
 def _as_stored(item: Item) -> Item:
     """Return the item as it reads back."""
+    first, second, third, fourth = item.params
+    if item.command == mavlink.MAV_CMD_DO_JUMP:
+        target, repeats = sixteen_bits(first, signed=True), sixteen_bits(second, signed=False)
+        return replace(item, params=(target, repeats, 0.0, 0.0))
     if item.frame == mavlink.MAV_FRAME_MISSION:
         return item
-    first, second, third, fourth = item.params
     yaw_deg = math.nan
     if math.isfinite(fourth):
         yaw_deg = single(math.degrees(single(math.radians(fourth) % math.tau)))
