@@ -2,4 +2,4 @@
 
 from aoi_planner.model.airframe import Airframe, Floats
 from aoi_planner.model.hover import HOVER_RADIUS_M, HOVER_SPEED_MPS
-from aoi_planner.model.radio import dwell_s
+from aoi_planner.model.radio import dwell_s, link_rate_bps

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from aoi_planner.errors import InputError
@@ -11,11 +12,13 @@ from aoi_planner.planning.ground import greatest_rise_m
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.route import Sortie, Stop, Waypoint
 from aoi_planner.settings import Configuration, Settings
 
 # Beyond anything that the planner gives.
 _MOST_SPEED_MPS = 1000.0
+_LEAST_SPEED_MPS = 0.2  # ArduPilot ignores a slower speed item.
 _MOST_REST_S = 86_400.0
 _MOST_ALTITUDE_M = 15_000.0
 # A program may lift its stops by hand; by more than this, it has mistaken a unit or a datum.
@@ -66,7 +69,8 @@ def mission_warnings(plan: Plan, bridge: Configuration) -> Iterator[str]:
         speed_mps = FlightModel(flight, plan.vehicle).speed_mps
     except InputError:  # The real vehicle may beat a wind that the mission's cannot.
         speed_mps = flight.speed_mps
-    asked_mps = (point.speed_mps for _, point in _named_waypoints(plan))
+    hovering = (sortie for sortie in plan.route if not sortie.uses_ranges)
+    asked_mps = [plan.speed_mps, *(p.speed_mps for sortie in hovering for p in sortie.waypoints)]
     if other := [each for each in asked_mps if not math.isclose(each, speed_mps, rel_tol=0.01)]:
         yield (
             f"The mission's speed_mps is {other[0]:g}, but its settings give {speed_mps:g} m/s, "
@@ -113,16 +117,44 @@ def _problem(plan: Plan) -> str:
 
 def _sortie_problem(plan: Plan, sortie: Sortie) -> str:
     points = sortie.waypoints
-    if len(points) < 3 or {points[0], points[-1]} != set(plan.hovering_over(()).waypoints):
+    home = plan.hovering_over(()).waypoints[0]
+    if len(points) < 3 or {points[0], replace(points[-1], speed_mps=home.speed_mps)} != {home}:
         return "a sortie does not begin and end above home, at flight.altitude_m and its speed"
     for index, point in enumerate(points):
         if problem := _place_problem(plan, point, f"waypoint {index}", point.hold_s):
             return problem
+    places = [along for upload in sortie.uploads for along in (upload.begin, upload.end)]
+    if not all(0 <= along <= len(points) - 1 for along in places):
+        return "an upload lies off its sortie's route"
+    if plan.has_ranges and sortie.uses_ranges:
+        return _range_problem(plan, sortie)
     # Each upload is a hover at a waypoint of its own.
     hovers = plan.hovering_over([upload.stop for upload in sortie.uploads]).waypoints[1:-1]
     found = [(index, index, point) for index, point in enumerate(points) if point.above]
     if found != [(u.begin, u.end, h) for u, h in zip(sortie.uploads, hovers, strict=True)]:
         return "its route does not hover above its stops"
+    return ""
+
+
+def _range_problem(plan: Plan, sortie: Sortie) -> str:
+    """Whether the uploads fit their windows is judged before the upload, for the real vehicle."""
+    points, reach = sortie.waypoints, Reach(plan)
+    if not all(_LEAST_SPEED_MPS <= point.speed_mps <= plan.speed_mps for point in points):
+        return f"a leg's speed is not between {_LEAST_SPEED_MPS:g} m/s and the plan's speed_mps"
+    begins = [upload.begin for upload in sortie.uploads]
+    if begins != sorted(begins) or any(upload.end < upload.begin for upload in sortie.uploads):
+        return "its uploads are not in the route's order"
+    for upload in sortie.uploads:
+        stop, point = upload.stop, points[int(upload.begin)]
+        link = stop.ground_m, stop.data_bytes, stop.tx_power_w
+        if stop.range_m is not None and (None in link or min(stop.range_m, *link[1:]) < 0):  # type: ignore[type-var]
+            return f"stop {stop.id!r} has a range, but no ground_m, data_bytes or tx_power_w"
+        is_seated = upload.begin == upload.end in range(1, len(points) - 1)
+        if reach.needs_rest(stop) and not is_seated:
+            return f"stop {stop.id!r} uploads only at rest, but has no waypoint to rest at"
+        above_m = math.dist(point.place_m, (stop.east_m, stop.north_m, stop.altitude_m))
+        if reach.is_overhead(stop) and (point.above != stop.id or above_m > _ROUNDING_M):
+            return f"its route does not hover above stop {stop.id!r}"
     return ""
 
 
@@ -176,11 +208,13 @@ def _height_problems(plan: Plan, bridge: Configuration) -> Iterator[str]:
     # A mission cannot lift the bridge's limit merely by saying that it follows the ground.
     is_own = "flight.max_height_m" in bridge.given
     is_doubted = flight.follow_ground and is_own and not bridge.settings.flight.follow_ground
+    has_ranges = plan.has_ranges
     most_m = flight.altitude_m + _explained_rise_m(plan) + _MOST_UNEXPLAINED_M
     for name, point in _named_waypoints(plan):
         found = f"{name} is {point.altitude_m:g} m above home"
         rise_m = greatest_rise_m(math.hypot(point.east_m, point.north_m))
-        ground_m = rise_m if flight.follow_ground and point.above and not is_doubted else 0.0
+        follows = flight.follow_ground and bool(point.above or has_ranges)
+        ground_m = rise_m if follows and not is_doubted else 0.0
         if flight.max_height_m is None:
             if point.altitude_m > most_m:
                 yield (
@@ -189,7 +223,7 @@ def _height_problems(plan: Plan, bridge: Configuration) -> Iterator[str]:
                 )
         elif point.altitude_m - ground_m > flight.max_height_m + _ROUNDING_M:
             remedy = "lower it, or raise that limit"
-            if is_doubted and point.above:
+            if is_doubted and follows:
                 remedy = "lower it, or set flight.follow_ground on the bridge too"
             owner = "the bridge's " if is_own else ""
             yield f"{found}, over {owner}flight.max_height_m ({flight.max_height_m:g} m); {remedy}"

@@ -92,7 +92,9 @@ def _with_route(plan: Plan, document: Document) -> Plan:
         Sortie(
             tuple(_value(Waypoint, point) for point in document["route"] if point["sortie"] == n),
             tuple(
-                Upload(stop, entry["upload_begin"], entry["upload_end"], entry.get("upload_begin_s"))
+                Upload(
+                    stop, entry["upload_begin"], entry["upload_end"], entry.get("upload_begin_s")
+                )
                 for stop, entry in zip(plan.stops, document["stops"], strict=True)
                 if stop.sortie == n
             ),

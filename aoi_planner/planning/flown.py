@@ -12,7 +12,7 @@ UNCONFIRMED = "unconfirmed"  # The mission passed it during a gap long enough fo
 class FlownStop:
     """`flown_age_s` is None where telemetry did not show both the arrival and the delivery.
 
-    Without `upload_reported`, a sensor that counts as collected was only seen to be hovered over.
+    Without `upload_reported`, a sensor that counts as collected was only seen to be near.
     """
 
     id: str
@@ -20,12 +20,14 @@ class FlownStop:
     predicted_age_s: float
     flown_age_s: float | None = None
     upload_reported: bool = False
+    by_range: bool = False  # Its turn was a window in range, and not a hover above it.
 
     @property
     def words(self) -> str:
         """The outcome, for people."""
-        is_hovered = self.outcome == COLLECTED and not self.upload_reported
-        return "hovered" if is_hovered else self.outcome.replace("_", " ")
+        if self.outcome == COLLECTED and not self.upload_reported:
+            return "in range" if self.by_range else "hovered"
+        return self.outcome.replace("_", " ")
 
 
 @dataclass(frozen=True)

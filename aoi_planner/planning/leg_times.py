@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from aoi_planner.autopilots import Vehicle
+from aoi_planner.autopilots import Course, Track, Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.model import Airframe, Floats
 from aoi_planner.settings import FlightSettings
@@ -25,6 +25,7 @@ class FlightModel:
     def __init__(self, flight: FlightSettings, vehicle: Vehicle) -> None:
         self._flight, self._profile = flight, vehicle.profile
         self._is_constant = flight.motion == "constant"
+        self.delivers_landed = flight.delivery == "landed"
         airspeed_mps = flight.max_airspeed_mps and min(flight.max_airspeed_mps, _FASTEST_MPS)
         if airspeed_mps is not None and airspeed_mps < _SLOWEST_MPS:
             raise InputError(
@@ -42,7 +43,7 @@ class FlightModel:
 
         self.approach_s = 0.0 if self._is_constant else self._motion.approach_s(self.speed_mps)
         self.take_off_s = self.landing_s = 0.0
-        if not self._is_constant or flight.delivery == "landed":
+        if not self._is_constant or self.delivers_landed:
             self.take_off_s = self._motion.take_off_s(flight.altitude_m)
             self.landing_s = self._motion.landing_s(flight.altitude_m)
             self.warnings += vehicle.warnings()
@@ -55,7 +56,7 @@ class FlightModel:
     @property
     def after_delivery_s(self) -> float:
         """The time from the delivery to touchdown."""
-        return 0.0 if self._flight.delivery == "landed" else self.approach_s + self.landing_s
+        return 0.0 if self.delivers_landed else self.approach_s + self.landing_s
 
     def eta(self, points_m: Floats, dwells_s: Floats) -> Floats:
         """Return the times among `points_m`: (M+1, 3) metres east, north and up from home.
@@ -90,7 +91,7 @@ class FlightModel:
         return np.maximum(self.take_off_s + legs_s - self.approach_s, 0.0)
 
     def _to_delivery_s(self, legs_s: Floats) -> Floats:
-        if self._flight.delivery == "landed":
+        if self.delivers_landed:
             return legs_s + (self.approach_s + self.landing_s)
         return np.maximum(legs_s, self.approach_s)
 
@@ -102,12 +103,35 @@ class FlightModel:
     def legs_s(self, east_m: Floats, north_m: Floats, rise_m: Floats) -> Floats:
         """Return the times from the end of one hold to the start of the next, that far away."""
         run_m = np.sqrt(east_m**2 + north_m**2)
-        speed_mps = self._ground_speed_mps(east_m, north_m, run_m)
+        speed_mps = self.ground_speed_mps(east_m, north_m, run_m)
         if self._is_constant:
             return np.sqrt((run_m / speed_mps) ** 2 + (rise_m / self.speed_mps) ** 2)
         return self._motion.leg_s(run_m, rise_m, speed_mps)
 
-    def _ground_speed_mps(self, east_m: Floats, north_m: Floats, run_m: Floats) -> Floats:
+    @property
+    def cut_m(self) -> float:
+        """About how far inside a waypoint that it passes the vehicle may fly."""
+        return 0.0 if self._is_constant else self._motion.cut_m
+
+    def track(
+        self, places_m: Floats, speeds_mps: Floats, holds_s: Floats, *, in_wind: bool = True
+    ) -> Track:
+        """Return the track through waypoints, with the holds that the mission commands."""
+        wind_mps, from_rad = self._flight.wind_speed_mps, math.radians(self._flight.wind_from_deg)
+        if not self._is_constant:
+            wind_mps *= -in_wind
+            air_mps = wind_mps * math.sin(from_rad), wind_mps * math.cos(from_rad)
+            return self._motion.track(Course(places_m, speeds_mps, holds_s, air_mps))
+        east_m, north_m, rise_m = np.diff(places_m, axis=0).T
+        run_m = np.hypot(east_m, north_m)
+        top_mps = self.ground_speed_mps(east_m, north_m, run_m) if in_wind else math.inf
+        legs_s = np.hypot(run_m / np.minimum(top_mps, speeds_mps[1:]), rise_m / speeds_mps[1:])
+        departures_s = np.cumsum(np.r_[0.0, legs_s] + holds_s)
+        arrivals_s = departures_s - holds_s
+        times_s = np.maximum.accumulate(np.c_[arrivals_s, departures_s].ravel())
+        return Track(times_s, np.repeat(places_m, 2, axis=0), arrivals_s, departures_s)
+
+    def ground_speed_mps(self, east_m: Floats, north_m: Floats, run_m: Floats) -> Floats:
         if self._flight.wind_speed_mps == 0:
             return np.array(self.speed_mps)
         from_rad = math.radians(self._flight.wind_from_deg)

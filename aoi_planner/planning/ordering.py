@@ -36,7 +36,7 @@ def ordered(
     Raises InputError if a sensor fits in no sortie, or if the solver refuses.
     """
     planner, endurance_s = plan.settings.planner, plan.settings.flight.endurance_s
-    stops, model = _in_strips(plan.stops), FlightModel(plan.settings.flight, plan.vehicle)
+    stops, model = in_strips(plan.stops), FlightModel(plan.settings.flight, plan.vehicle)
     eta = _eta(plan, model, stops, [stop.dwell_s for stop in stops])
     warnings = [*plan.warnings, *model.warnings]
     how = planner.solver, planner.seed, planner.time_limit_s
@@ -60,12 +60,7 @@ def ordered(
                 "auto may need fewer batteries."
             )
     plan = hovering_in_turn(plan, [[stops[index - 1] for index in order] for order in orders])
-    is_long = plan.flight_time_s > _USUAL_BATTERY_S and plan.settings.flight.motion == "multicopter"
-    if endurance_s is None and is_long:
-        warnings.append(
-            f"This is one flight of {plan.flight_time_s / 60:.0f} minutes; if a battery lasts "
-            "less, set flight.endurance_s to split it into sorties."
-        )
+    warnings += long_flight_warnings(plan)
     return replace(
         plan,
         solver=solution.solver,
@@ -76,12 +71,23 @@ def ordered(
     )
 
 
+def long_flight_warnings(plan: Plan) -> list[str]:
+    flight = plan.settings.flight
+    is_long = plan.flight_time_s > _USUAL_BATTERY_S and flight.motion == "multicopter"
+    if flight.endurance_s or not is_long:
+        return []
+    return [
+        f"This is one flight of {plan.flight_time_s / 60:.0f} minutes; if a battery lasts "
+        "less, set flight.endurance_s to split it into sorties."
+    ]
+
+
 def _eta(plan: Plan, model: FlightModel, stops: Sequence[Stop], rests_s: list[float]) -> Floats:
     waypoints = plan.hovering_over(stops).waypoints[:-1]
     return model.eta(np.array([point.place_m for point in waypoints]), np.array(rests_s))
 
 
-def _in_strips(stops: Sequence[Stop]) -> list[Stop]:
+def in_strips(stops: Sequence[Stop]) -> list[Stop]:
     """Sort by place: the file's row order then shapes no plan, and neighbours share memory."""
     northwards = sorted(stops, key=lambda stop: (stop.north_m, stop.east_m, stop.id))
     width = math.isqrt(len(stops))

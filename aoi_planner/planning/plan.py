@@ -27,7 +27,8 @@ class Plan:
     `lower_bound_s` bounds the objective of any plan for this field with as many sorties or fewer.
     `sortie_times_s` run from arming to touchdown, with the longest hovers allowed. `speed_mps` is
     the speed to command, after any cap. `field_id` is the same for the same sensors, whatever
-    the settings and wherever home is. `route` has each sortie's waypoints and uploads; unless it
+    the settings and wherever home is. With ranges, the bound is on any plan that uses them.
+    `route` has each sortie's waypoints and uploads; unless it
     is given for these very stops, it is a hover above each.
     """
 
@@ -66,6 +67,11 @@ class Plan:
         return sum(stop.age_s for stop in self.stops) / len(self.stops)
 
     @property
+    def value_s(self) -> float:
+        """The age that the objective names."""
+        return self.max_age_s if self.objective == "max" else self.average_age_s
+
+    @property
     def flight_time_s(self) -> float:
         return sum(self.sortie_times_s)
 
@@ -102,7 +108,6 @@ class Plan:
             return "proven optimal"
         if self.lower_bound_s <= 0:
             return "no bound on the optimum"
-        value_s = self.max_age_s if self.objective == "max" else self.average_age_s
         # Rounded up, so that the claim stays true.
-        tenths = max(1, math.ceil(1000 * (value_s / self.lower_bound_s - 1)))
+        tenths = max(1, math.ceil(1000 * (self.value_s / self.lower_bound_s - 1)))
         return f"within {tenths / 10:.1f}% of optimal"

@@ -1,8 +1,9 @@
 """Plan a field."""
 
 import reprlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from types import ModuleType
 from typing import SupportsFloat
 
 from aoi_planner import solvers
@@ -11,12 +12,13 @@ from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
 from aoi_planner.planning.ground import Findings, Ground, hover_findings, leg_findings
 from aoi_planner.planning.ordering import ordered
+from aoi_planner.planning.passing import collected_in_range
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import lay_out
 from aoi_planner.settings import Settings
 from aoi_planner.solvers import MAX_SENSORS, Progress
 
-_OPTIONAL_NUMBERS = ("data_bytes", "tx_power_w", "elevation_m")
+_OPTIONAL_NUMBERS = ("data_bytes", "tx_power_w", "range_m", "elevation_m")
 
 
 def plan_field(
@@ -40,8 +42,17 @@ def plan_field(
     settings, vehicle = settings or Settings(), vehicle or Vehicle()
     _check_types(field, settings, home, vehicle)
     plan, ground = _laid_out(field, settings.with_words_read(), home, vehicle)
-    plan = ordered(_heeding(plan, hover_findings(plan, ground)), cancel, progress)
+    plan = routed(_heeding(plan, hover_findings(plan, ground)), cancel, progress)
     return _heeding(plan, leg_findings(plan, ground))
+
+
+def routed(
+    plan: Plan,
+    cancel: Callable[[], bool] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Return a laid-out plan with its route: through its ranges, or a hover above each stop."""
+    return (collected_in_range if plan.has_ranges else ordered)(plan, cancel, progress)
 
 
 def plan_in_hindsight(
@@ -50,7 +61,7 @@ def plan_in_hindsight(
     """Plan a field that was already flown, so that a hover too low or high is only a warning."""
     plan, ground = _laid_out(field, settings, home, vehicle)
     found = hover_findings(plan, ground)
-    return ordered(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
+    return routed(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
 
 
 def _check_types(field: Field, settings: Settings, home: GeoPoint | None, vehicle: Vehicle) -> None:
@@ -69,7 +80,7 @@ def _check_types(field: Field, settings: Settings, home: GeoPoint | None, vehicl
         expect(f"{field.source}: a sensor", sensor, Sensor, "a Sensor")
         name = f"{field.source}: sensor {sensor.id}"
         places.append((name, sensor.position))
-        numbers += [(f"{name}'s {key}", vars(sensor)[key]) for key in ("data_bytes", "tx_power_w")]
+        numbers += [(f"{name}'s {key}", vars(sensor)[key]) for key in _OPTIONAL_NUMBERS[:-1]]
     for name, place in places:
         expect(f"{name}'s position", place, (GeoPoint, LocalPoint), "a GeoPoint or a LocalPoint")
         numbers += [(f"{name}'s {key}", value) for key, value in vars(place).items()]
@@ -97,21 +108,22 @@ def _heeding(plan: Plan, found: Findings) -> Plan:
 
 def warm_up(settings: Settings | None = None) -> None:
     """Compile, or load from the cache, all that planning with `settings` needs."""
-    solvers.warm_up()
-    if _has_endurance(settings):
-        from aoi_planner.solvers import sorties
-
-        sorties.warm_up()
+    for solver in _solvers(settings or Settings()):
+        solver.warm_up()
 
 
 def is_compiled(settings: Settings | None = None) -> bool:
     """Return whether planning with `settings` can start without compiling."""
-    if not _has_endurance(settings):
-        return solvers.is_compiled()
-    from aoi_planner.solvers import sorties
-
-    return solvers.is_compiled() and sorties.is_compiled()
+    return all(solver.is_compiled() for solver in _solvers(settings or Settings()))
 
 
-def _has_endurance(settings: Settings | None) -> bool:
-    return (settings or Settings()).flight.endurance_s is not None
+def _solvers(settings: Settings) -> Iterator[ModuleType]:
+    yield solvers
+    if settings.flight.endurance_s is not None:
+        from aoi_planner.solvers import sorties
+
+        yield sorties
+    if settings.radio.range_m is not None:
+        from aoi_planner.solvers import close_enough
+
+        yield close_enough

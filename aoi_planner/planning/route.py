@@ -82,6 +82,14 @@ class Sortie:
     waypoints: tuple[Waypoint, ...]
     uploads: tuple[Upload, ...]
 
+    @property
+    def uses_ranges(self) -> bool:
+        """False if each upload is a hover directly above its sensor, as the paper has it."""
+        return any(
+            upload.begin != upload.end or self.waypoints[int(upload.begin)].above != upload.stop.id
+            for upload in self.uploads
+        )
+
     def place_m(self, along: float) -> Place:
         """Return the point on the drawn route, for a count of waypoints such as an upload's."""
         start, end = self.waypoints[int(along)], self.waypoints[math.ceil(along)]
@@ -95,15 +103,28 @@ class Sortie:
         return [self.place_m(along) for along in sorted({upload.begin, *between, upload.end})]
 
     def without(self, ids: Collection[str]) -> "Sortie":
-        """Return the sortie less these sensors' uploads, and the waypoints above them."""
-        kept = [index for index, point in enumerate(self.waypoints) if point.above not in ids]
+        """Return the sortie less these sensors' uploads, and the waypoints that only they need."""
+        uploads = [upload for upload in self.uploads if upload.stop.id not in ids]
+        points, last = list(self.waypoints), len(self.waypoints) - 1
+        kept = [index for index, point in enumerate(points) if point.above not in ids]
+        if self.uses_ranges and 0 < len(uploads) < len(self.uploads):
+            first, final = max(int(uploads[0].begin), 1), math.ceil(uploads[-1].end)
+            first = min(first, last - 1)
+            kept = [0, *range(first, min(max(final, first), last - 1) + 1), last]
+            for index in kept[1:]:
+                if not any(each.begin <= index <= each.end for each in uploads):
+                    points[index] = replace(points[index], hold_s=0.0)
+                if points[index].above in ids:
+                    points[index] = replace(points[index], hold_s=0.0, above="")
+            # The way out and the way home need not be slow any more.
+            for index in (first, last):
+                points[index] = replace(points[index], speed_mps=points[0].speed_mps)
 
         def moved(place: float) -> float:
             return bisect.bisect_left(kept, int(place)) + place % 1
 
-        uploads = (upload for upload in self.uploads if upload.stop.id not in ids)
         return Sortie(
-            tuple(self.waypoints[index] for index in kept),
+            tuple(points[index] for index in kept),
             tuple(Upload(each.stop, moved(each.begin), moved(each.end)) for each in uploads),
         )
 

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from dataclasses import replace
 
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
@@ -18,7 +19,7 @@ from aoi_planner.field import (
     to_local,
 )
 from aoi_planner.model import dwell_s
-from aoi_planner.planning.ground import Ground, hover_heights
+from aoi_planner.planning.ground import Ground, Heights, hover_heights
 from aoi_planner.planning.naming import sensors_named
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Stop
@@ -58,6 +59,7 @@ def lay_out(
             field.sensors, offsets_m, heights.above_home_m, heights.above_sensor_m, strict=True
         )
     )
+    stops, range_warnings = _with_ranges(field, stops, settings, heights)
     plan = Plan(
         stops=stops,
         sortie_times_s=(),
@@ -71,9 +73,58 @@ def lay_out(
         vehicle=vehicle,
         source=field.source,
         field_id=field_id(field),
-        warnings=(*field.notes, *heights.warnings),
+        warnings=(*field.notes, *heights.warnings, *range_warnings),
     )
     return plan, heights.ground
+
+
+def _with_ranges(
+    field: Field, stops: tuple[Stop, ...], settings: Settings, heights: Heights
+) -> tuple[tuple[Stop, ...], list[str]]:
+    """Give the stops their ranges, and return any warning. Refuse one that falls short."""
+    radio, ground = settings.radio, heights.ground
+    ranged, short, unsure_m = [], [], []
+    for sensor, stop, above_m in zip(field.sensors, stops, heights.above_sensor_m, strict=True):
+        range_m = sensor.range_m or radio.range_m
+        if range_m is None:
+            ranged.append(stop)
+            continue
+        height_m, rise_m = above_m, ground.rises_m.get(stop.id)
+        if rise_m is not None and not settings.flight.follow_ground:
+            if ground.is_sure:
+                height_m -= rise_m
+            else:
+                unsure_m.append(rise_m)
+        if range_m - radio.range_margin_m < height_m:
+            short.append(f"{stop.id} ({range_m:g} m, under a flight {height_m:.4g} m above it)")
+            continue
+        ranged.append(
+            replace(
+                stop,
+                dwell_s=_checked_dwell_s(field, sensor, settings, max(height_m, 1.0)),
+                range_m=float(range_m),
+                ground_m=stop.altitude_m - height_m,
+                data_bytes=float(_own(sensor.data_bytes, radio.data_bytes)),
+                tx_power_w=float(_own(sensor.tx_power_w, radio.tx_power_w)),
+            )
+        )
+    if short:
+        raise InputError(
+            f"{field.source}: less radio.range_margin_m = {radio.range_margin_m:g}, the range of "
+            f"{sensors_named(short)} does not reach the flight's height; fly lower, or check the "
+            "range, which is a straight line with the height included."
+        )
+    spread_m = max(unsure_m, default=0.0) - min(unsure_m, default=0.0)
+    if spread_m <= max(radio.range_margin_m, 1.0):
+        return tuple(ranged), []
+    return tuple(ranged), [
+        f"The sensors' ground differs by {spread_m:.0f} m, but their ranges are counted from "
+        "home's level, as its elevation is not sure; set flight.home_elevation_m."
+    ]
+
+
+def _own(sensors: float | None, settings: float) -> float:
+    return settings if sensors is None else sensors
 
 
 def field_id(field: Field) -> str:
@@ -131,8 +182,8 @@ def _distance(metres: float) -> str:
 
 def _checked_dwell_s(field: Field, sensor: Sensor, settings: Settings, height_m: float) -> float:
     radio, hover = settings.radio, settings.hover
-    data_bytes = radio.data_bytes if sensor.data_bytes is None else sensor.data_bytes
-    tx_power_w = radio.tx_power_w if sensor.tx_power_w is None else sensor.tx_power_w
+    data_bytes = _own(sensor.data_bytes, radio.data_bytes)
+    tx_power_w = _own(sensor.tx_power_w, radio.tx_power_w)
     needed_s = dwell_s(radio, height_m, data_bytes, tx_power_w)
     upload = f"{field.source}: sensor {sensor.id}'s upload of {data_bytes:.10g} bytes"
     if not needed_s <= LONGEST_DWELL_S:

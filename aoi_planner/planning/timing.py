@@ -1,30 +1,39 @@
 """The times along a route, and the ages that follow from them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from aoi_planner.planning.fitting import fitted
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.route import Sortie, Stop
 
 
-def timed(plan: Plan, route: Sequence[Sortie]) -> Plan:
+def timed(plan: Plan, route: Sequence[Sortie], tick: Callable[[], None] = lambda: None) -> Plan:
     """Return `plan` flying `route`, numbered from sortie 1.
 
     Speeds, times and ages come from `plan.settings` and `plan.vehicle`; the endurance is not
-    checked. The certificate is kept only if nothing changes. Raises InputError for a wind that the
-    vehicle cannot beat.
+    checked. A route that uses ranges is slowed where this vehicle needs it, with calls of `tick`.
+    The certificate is kept only if nothing changes. Raises InputError for a wind that the vehicle
+    cannot beat, or a route that cannot be made to keep its uploads in range.
     """
-    model = FlightModel(plan.settings.flight, plan.vehicle)
-    sorties = [_timed_sortie(sortie, number, model) for number, sortie in enumerate(route, start=1)]
+    reach, sorties = Reach(plan), []
+    for number, sortie in enumerate(route, start=1):
+        uploads = (replace(each, stop=replace(each.stop, sortie=number)) for each in sortie.uploads)
+        numbered = replace(sortie, uploads=tuple(uploads))
+        if sortie.uses_ranges:
+            sorties.append(fitted(numbered, reach, plan.home, tick))
+        else:
+            sorties.append(_timed_hovers(numbered, reach.model))
     result = replace(
         plan,
         route=tuple(sortie for sortie, _ in sorties),
         stops=tuple(upload.stop for sortie, _ in sorties for upload in sortie.uploads),
         sortie_times_s=tuple(time_s for _, time_s in sorties),
-        speed_mps=model.speed_mps,
+        speed_mps=reach.model.speed_mps,
     )
     if (result.route, result.sortie_times_s) == (plan.route, plan.sortie_times_s):
         return result
@@ -38,7 +47,7 @@ def hovering_in_turn(plan: Plan, sorties: Sequence[Sequence[Stop]]) -> Plan:
     return timed(plan, [plan.hovering_over(stops) for stops in sorties if stops])
 
 
-def _timed_sortie(sortie: Sortie, number: int, model: FlightModel) -> tuple[Sortie, float]:
+def _timed_hovers(sortie: Sortie, model: FlightModel) -> tuple[Sortie, float]:
     """Also return the time from arming to touchdown, with the longest holds."""
     points_m = np.array([point.place_m for point in sortie.waypoints])
     holds_s = np.array([point.hold_s for point in sortie.waypoints])
@@ -55,7 +64,7 @@ def _timed_sortie(sortie: Sortie, number: int, model: FlightModel) -> tuple[Sort
         for point, time_s in zip(sortie.waypoints, times_s, strict=True)
     )
     uploads = (
-        replace(upload, stop=replace(upload.stop, sortie=number, age_s=left_s[int(upload.begin)]))
+        replace(upload, stop=replace(upload.stop, age_s=left_s[int(upload.begin)]))
         for upload in sortie.uploads
     )
     return Sortie(tuple(waypoints), tuple(uploads)), longest_s

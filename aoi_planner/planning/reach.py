@@ -1,0 +1,96 @@
+"""The rules by which a plan uses its sensors' ranges."""
+
+import functools
+import math
+
+import numpy as np
+
+from aoi_planner.model import HOVER_RADIUS_M
+from aoi_planner.planning.leg_times import FlightModel
+from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.route import Stop
+
+# How long after its planned end an upload counts as late, with hover.until_upload.
+LATE_S = 0.5
+_ORDER_S = 0.7  # For the bridge to see that, and the autopilot to heed it.
+# The bridge sees positions only so often, and the real track is a little off the predicted one.
+_SPARE_S, _SPARE_SHARE = 0.2, 0.02
+_LEG_S = 15.0  # Long enough to reach the speed.
+
+
+class Reach:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.radio, self.hover = plan.settings.radio, plan.settings.hover
+        self.is_exact = plan.settings.flight.motion == "constant"
+
+    @functools.cached_property
+    def model(self) -> FlightModel:
+        """Raises InputError for a wind that the vehicle cannot beat."""
+        return FlightModel(self._plan.settings.flight, self._plan.vehicle)
+
+    def reach_m(self, stop: Stop) -> float:
+        return (stop.range_m or 0.0) - self.radio.range_margin_m
+
+    def is_overhead(self, stop: Stop) -> bool:
+        """Whether its range, if any, is too narrow for anything but a hover above it."""
+        least_m = 0.0 if self.is_exact else 2 * HOVER_RADIUS_M
+        return stop.radius_m(self.radio.range_margin_m) <= least_m
+
+    def needs_rest(self, stop: Stop) -> bool:
+        return self.is_overhead(stop) or not self.radio.while_moving
+
+    def slot_s(self, dwell_s: float) -> float:
+        """Return the radio's time that is set aside for an upload this long."""
+        return dwell_s if self.is_exact else dwell_s * (1 + _SPARE_SHARE) + _SPARE_S
+
+    @property
+    def waits_in_passing(self) -> bool:
+        return self.hover.until_upload and self.radio.while_moving
+
+    @property
+    def wait_s(self) -> float:
+        """The most that a wait for one late upload adds to a flight, with the way back."""
+        if not self.waits_in_passing:
+            return 0.0
+        return self.hover.longest_s + 2 * (self.stop_s + self.overrun_s)
+
+    @functools.cached_property
+    def stop_s(self) -> float:
+        """The time lost by coming to rest and setting off again."""
+        return self.turn_s(0.0, hold_s=1.0) - 1.0
+
+    def turn_s(self, angle_rad: float, hold_s: float = 0.0) -> float:
+        """Return the time lost at a waypoint between two long legs, in still air."""
+        length_m = _LEG_S * self.model.speed_mps
+        turned_m = length_m * (1 + math.cos(angle_rad)), length_m * math.sin(angle_rad), 0.0
+        return self._flown_s([(length_m, 0, 0), turned_m], hold_s) - self._straight_s
+
+    @functools.cached_property
+    def overrun_s(self) -> float:
+        """How far the vehicle runs on past a late upload's end, in seconds at its speed."""
+        if self.is_exact or not self.waits_in_passing:
+            return 0.0
+        return LATE_S + _ORDER_S + self.ends_s / 2  # Braking covers as much as it loses.
+
+    @property
+    def ends_s(self) -> float:
+        """The time that a leg from rest to rest loses at its two ends."""
+        return max(self._straight_s - 2 * _LEG_S, 0.0)
+
+    @property
+    def stray_m(self) -> float:
+        """How far short of a waypoint the vehicle may count as there."""
+        return 0.0 if self.is_exact else 2 * HOVER_RADIUS_M  # At a sensor, and at home.
+
+    @functools.cached_property
+    def _straight_s(self) -> float:
+        return self._flown_s([(2 * _LEG_S * self.model.speed_mps, 0.0, 0.0)])
+
+    def _flown_s(self, places_m: list[tuple[float, float, float]], hold_s: float = 0.0) -> float:
+        model, drawn_m = self.model, np.array([(0.0, 0.0, 0.0), *places_m])
+        holds_s = np.zeros(len(drawn_m))
+        if hold_s:
+            holds_s[1:2] = model.holds_s(np.array([hold_s]))
+        speeds_mps = np.full(len(drawn_m), model.speed_mps)
+        return float(model.track(drawn_m, speeds_mps, holds_s, in_wind=False).times_s[-1])
