@@ -67,6 +67,7 @@ class ItemForms:
     hold_as_delay: bool  # A hold is an item of its own, after the waypoint.
     settle_s: float  # How long the hold's timer may run before the vehicle is at rest.
     shortest_hold_s: float
+    jump_always: int  # The repeat count of a jump that is taken every time.
 
     def hold_s(self, rest_s: float) -> float:
         """Return the hold to command so that the vehicle is at rest for `rest_s`."""

@@ -12,10 +12,12 @@ from contextlib import suppress
 from aoi_planner.bridge import preflight
 from aoi_planner.bridge.events import Event, Landed, Reply, Status, VehicleFound
 from aoi_planner.bridge.flight import STILL_ARMED, Flight
+from aoi_planner.bridge.hover_tracker import HoverTracker
 from aoi_planner.bridge.loader import Loader
 from aoi_planner.bridge.progress.backlog import Backlog
 from aoi_planner.bridge.progress.job import Job, Underway
 from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.bridge.range_tracker import RangeTracker
 from aoi_planner.bridge.recognition import recognise
 from aoi_planner.bridge.states import AFTER_FLIGHT, Cause, Change, Request, State, StateMachine
 from aoi_planner.bridge.tracker import Tracker
@@ -275,7 +277,7 @@ class Bridge:
             self._answer_failed_start(error)
         else:
             record.started_s, record.last_fix = self.telemetry.clock_s, self.telemetry.fix
-            self._fly(Tracker(sortie, record, seen_from_start=True))
+            self._fly(sortie, record, seen_from_start=True)
             self._emit(Reply(self._unanswered.pop(), "The mission has started."))
 
     def _await_saving(self) -> Procedure[None]:
@@ -315,7 +317,7 @@ class Bridge:
             job, underway = found
             self.backlog.begin_sortie(job, underway.sortie, underway.record)
             self._emit(Notice("The vehicle flies our mission; following it.", False))
-            self._fly(Tracker(underway.sortie, underway.record, seen_from_start=False))
+            self._fly(underway.sortie, underway.record, seen_from_start=False)
         elif self._plan:
             self._refuse_while_armed()
         else:
@@ -332,7 +334,9 @@ class Bridge:
                     flights.append((job, Underway(sortie, SortieRecord())))
         return flights
 
-    def _fly(self, tracker: Tracker) -> None:
+    def _fly(self, sortie: Plan, record: SortieRecord, *, seen_from_start: bool) -> None:
+        kind = RangeTracker if sortie.route[0].uses_ranges else HoverTracker
+        tracker = kind(sortie, record, seen_from_start=seen_from_start)
         self._flight = Flight(
             self.connection, tracker, self._machine, self._emit, self._safety.max_home_offset_m
         )
@@ -342,8 +346,8 @@ class Bridge:
         if self._found is None:
             self._announce_vehicle()
         ending = flight.close() if flight.is_over else None
-        self._events += flight.tracker.visits
-        flight.tracker.visits.clear()
+        self._events += flight.tracker.events
+        flight.tracker.events.clear()
         if ending:
             self._land(flight.tracker, *ending)
 
@@ -389,7 +393,7 @@ class Bridge:
                 machine.state,
                 detail,
                 self.connection.up,
-                target=tracker.target.stop.id if tracker and tracker.target else "",
+                target=tracker.target_id if tracker else "",
                 code=machine.code.value if machine.code else "",
                 refusal=self._refusal[0],
                 refusal_code=self._refusal[1],

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from aoi_planner.bridge.events import Event, Reply
-from aoi_planner.bridge.mission import Hover
 from aoi_planner.bridge.states import TRANSITIONS, Change, Request, State, StateMachine
-from aoi_planner.bridge.tracker import Tracker
+from aoi_planner.bridge.tracker import Jump, Tracker
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.mavlink import Connection, Message, Notice, Procedure, Task, transfer
 from aoi_planner.planning import NOT_REACHED, FlownStop
@@ -56,7 +55,7 @@ class Flight:
         self._armed_clock_s = 0.0
         self._takeover_s: float | None = None
         self._speed_check_s = math.inf
-        self._unendable_hover: Hover | None = None
+        self._failed_jump: Jump | None = None
         connection.commander.asked_mode = None
         machine.move(Change.FLIGHT_BEGAN, _DETAILS[Request.RESUME])
         if tracker.record.overridden or not self._telemetry.in_mission_mode:
@@ -99,8 +98,8 @@ class Flight:
         if self._queued:
             queued, self._queued = self._queued, None
             self.request(queued)
-        elif (hover := self._hover_to_end()) and hover is not self._unendable_hover:
-            self._task.begin(self._end_hover(hover))
+        elif (jump := self._wanted_jump()) and jump != self._failed_jump:
+            self._task.begin(self._jump(jump))
         elif self._is_too_fast():
             self._task.begin(self._slow_down())
 
@@ -151,7 +150,8 @@ class Flight:
             if is_placed and not is_at_home:
                 text += f", and the vehicle landed {tracker.home_distance_m():.0f} m from home"
         elif not is_whole:
-            code, text = Code.SENSORS_MISSED, "the vehicle was not seen to hover at every sensor"
+            how = "stay in range of" if tracker.sortie.route[0].uses_ranges else "hover at"
+            code, text = Code.SENSORS_MISSED, f"the vehicle was not seen to {how} every sensor"
         elif not is_placed:
             code, text = Code.NOT_SEEN, "the vehicle disarmed, but where was not seen"
         elif not is_at_home:
@@ -191,14 +191,23 @@ class Flight:
 
     def _slow_down(self) -> Procedure[None]:
         with suppress(FlightError):  # It is checked again.
-            yield from self._connection.commander.set_speed(self.tracker.sortie.speed_mps)
+            yield from self._restore_speed()
         self._speed_check_s = self._connection.channel.now_s + _SPEED_CHECK_S
 
-    def _hover_to_end(self) -> Hover | None:
+    def _restore_speed(self) -> Procedure[None]:
+        """One leg's speed may reach the vehicle on the next, so it is set until the two agree."""
+        speed_mps = None
+        while speed_mps != self.tracker.speed_mps:
+            speed_mps = self.tracker.speed_mps
+            yield from self._connection.commander.set_speed(speed_mps)
+            if self.tracker.sortie.route[0].uses_ranges:
+                yield from self._connection.commander.await_index()
+
+    def _wanted_jump(self) -> Jump | None:
         telemetry, is_flying = self._telemetry, self._machine.state is State.FLYING
         silent_s = self._connection.channel.now_s - telemetry.heard_s("GLOBAL_POSITION_INT")
         in_command = is_flying and telemetry.armed and telemetry.in_mission_mode
-        return self.tracker.hover_to_end if in_command and silent_s < _IN_SIGHT_S else None
+        return self.tracker.jump if in_command and silent_s < _IN_SIGHT_S else None
 
     def _refusal(self, request: Request) -> FlightError | None:
         telemetry = self._telemetry
@@ -244,18 +253,20 @@ class Flight:
         if refusal := self._refusal(Request.RESUME):
             raise refusal
         tracker, commander = self.tracker, self._connection.commander
-        if not self._telemetry.profile.resume_keeps_speed:
+        loses_speed = not self._telemetry.profile.resume_keeps_speed
+        if loses_speed:
             self._speed_check_s = channel.now_s + _SPEED_CHECK_S
-        yield from commander.resume_mission(tracker.sortie.speed_mps, tracker.resume_seq)
+        yield from commander.resume_mission(tracker.resume_seq)
+        if loses_speed:
+            yield from self._restore_speed()
 
-    def _end_hover(self, hover: Hover) -> Procedure[None]:
+    def _jump(self, jump: Jump) -> Procedure[None]:
         try:
-            yield from self._connection.commander.jump_to(
-                hover.last_seq + 1, lambda: self._hover_to_end() is not hover
-            )
+            commander = self._connection.commander
+            yield from commander.jump_to(jump.seq, lambda: self._wanted_jump() != jump)
         except FlightError as error:
-            self._unendable_hover = hover
-            self._emit(Notice(f"{error} It will leave {hover.stop.id} after the longest hover."))
+            self._failed_jump = jump
+            self._emit(Notice(f"{error} {jump.otherwise}"))
 
     def _notice_mode(self) -> None:
         telemetry = self._telemetry

@@ -1,12 +1,15 @@
 """A sortie's route as mission items, in the form that its autopilot needs."""
 
+import bisect
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from aoi_planner.autopilots import ItemForms
 from aoi_planner.errors import InputError
-from aoi_planner.field import GeoPoint
+from aoi_planner.field import GeoPoint, to_geographic
 from aoi_planner.mavlink import UNUSED, Item, Mission, mavlink, speed_params
-from aoi_planner.planning import Plan, Stop, Waypoint
+from aoi_planner.planning import Plan, Reach, Sortie, Stop, Waypoint
 
 
 @dataclass(frozen=True)
@@ -21,9 +24,23 @@ class Hover:
 
 @dataclass(frozen=True)
 class SortieMission(Mission):
-    """The last two items are the waypoint above home and the landing."""
+    """The last two items are the waypoint above home and the landing.
+
+    `spans` are each waypoint's items. `waits` are those that keep the vehicle in a sensor's range
+    when its upload is late, by its id; the mission jumps over them unless it is sent there, and
+    it leaves one by its last.
+    """
 
     hovers: tuple[Hover, ...]
+    spans: tuple[range, ...]
+    waits: Mapping[str, range]
+
+    def waypoint_at(self, seq: int) -> int | None:
+        """Return the waypoint that the vehicle heads for or holds at; None in a wait."""
+        if any(seq in seqs or seq == seqs.stop for seqs in self.waits.values()):
+            return None
+        later = bisect.bisect_left(self.spans, seq, key=lambda span: span[-1])
+        return min(later, len(self.spans) - 1)
 
 
 def build_mission(plan: Plan, sortie: int) -> SortieMission:
@@ -37,19 +54,55 @@ def build_mission(plan: Plan, sortie: int) -> SortieMission:
     first, last = route.waypoints[0], route.waypoints[-1]
     items = [home_item(plan.home)] if forms.first_is_home else []
     items.append(_at(mavlink.MAV_CMD_NAV_TAKEOFF, first, forms))
-    spans = [(len(items) - 1, len(items) - 1)]
-    speed_mps = None
-    for point in route.waypoints[1:]:
+    spans = [range(len(items) - 1, len(items))]
+    waits, rejoins = _add_waits(items, plan, route)
+    route_seq, speed_mps = len(items), None
+    for index, point in enumerate(route.waypoints[1:], start=1):
         if point.speed_mps != speed_mps:
             speed_mps = point.speed_mps
-            items.append(_order(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(speed_mps)))
-        flying_there = _waypoint_items(point, forms, is_last=point is last)
-        spans.append((len(items), len(items) + len(flying_there) - 1))
+            items.append(_speed_item(point))
+        flying_there = _waypoint_items(point, forms, is_last=index == len(route.waypoints) - 1)
+        spans.append(range(len(items), len(items) + len(flying_there)))
         items += flying_there
     items.append(replace(_at(mavlink.MAV_CMD_NAV_LAND, last, forms), z=0.0))
+    for seq, index in rejoins.items():
+        target = spans[index][0] if index else route_seq
+        items[seq] = _order(mavlink.MAV_CMD_DO_JUMP, (target, forms.jump_always, 0, 0))
     places = ((upload.stop, int(upload.begin)) for upload in route.uploads)
-    hovers = tuple(Hover(stop, route.waypoints[index], *spans[index]) for stop, index in places)
-    return SortieMission(tuple(items), forms.first_is_home, hovers)
+    hovers = (Hover(stop, route.waypoints[i], spans[i][0], spans[i][-1]) for stop, i in places)
+    own = () if route.uses_ranges else tuple(hovers)
+    return SortieMission(tuple(items), forms.first_is_home, own, tuple(spans), waits)
+
+
+def _add_waits(
+    items: list[Item], plan: Plan, route: Sortie
+) -> tuple[dict[str, range], dict[int, int]]:
+    """Add a hold where each upload in passing ends, and leave room for the jumps around them.
+
+    Return the waits, and for each jump the waypoint that it leads to; 0 is the route's start.
+    """
+    reach, forms = Reach(plan), plan.vehicle.profile.items
+    if not (reach.waits_in_passing and route.uses_ranges):
+        return {}, {}
+    waits, rejoins = {}, {len(items): 0}
+    items.append(items[-1])
+    for upload in (each for each in route.uploads if not reach.needs_rest(each.stop)):
+        index, place_m = max(math.ceil(upload.end), 1), route.place_m(upload.end)
+        ahead = route.waypoints[index]
+        assert ahead.position is not None
+        back_m = place_m[0] - ahead.east_m, place_m[1] - ahead.north_m
+        position = to_geographic(ahead.position, *back_m)
+        point = Waypoint(position, *place_m, ahead.speed_mps, reach.hover.longest_s)
+        # PX4 does not follow a jump that is made current, so a wait is left by its speed item.
+        waiting = [*_waypoint_items(point, forms, is_last=False), _speed_item(ahead)]
+        waits[upload.stop.id] = range(len(items), len(items) + len(waiting))
+        items += [*waiting, waiting[-1]]
+        rejoins[len(items) - 1] = index
+    return waits, rejoins
+
+
+def _speed_item(point: Waypoint) -> Item:
+    return _order(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(point.speed_mps))
 
 
 def home_item(home: GeoPoint) -> Item:

@@ -77,6 +77,11 @@ def notes(connection: Connection, sortie: Plan, safety: SafetySettings) -> Itera
             f"Positions come at {rate_hz:.1f} Hz, too slowly to time hovers and ages well; if the "
             f"link is not losing them, {telemetry.profile.reports.slow_link_remedy}."
         )
+    if sortie.route[0].uses_ranges and sortie.settings.flight.motion == "constant":
+        yield Notice(
+            "With flight.motion constant the route allows for no corners, so the vehicle may miss "
+            "a range; set it to multicopter."
+        )
     yield Notice(f"Battery: {battery_words(telemetry)}.", warning=False)
     profile = telemetry.profile
     is_checked = safety.min_battery_voltage_v or profile.settings.voltage_check(telemetry.settings)

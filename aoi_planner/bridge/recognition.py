@@ -31,5 +31,8 @@ def _is_of_an_earlier_flight(underway: Underway, telemetry: Telemetry) -> bool:
         return True
     if not record.passed or telemetry.mission_seq is None or not telemetry.in_mission_mode:
         return False
-    last_passed = build_mission(underway.sortie, 1).hovers[record.passed - 1]
-    return telemetry.mission_seq < last_passed.first_seq
+    route = underway.sortie.route[0]
+    waypoint = build_mission(underway.sortie, 1).waypoint_at(telemetry.mission_seq)
+    # An upload in passing may begin a little before its place.
+    passed = int(route.uploads[record.passed - 1].begin) - route.uses_ranges
+    return waypoint is not None and waypoint < passed

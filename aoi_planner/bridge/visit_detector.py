@@ -10,7 +10,7 @@ from aoi_planner.model import HOVER_RADIUS_M, HOVER_SPEED_MPS
 GAP_S = 2.0  # Without positions for this long, an arrival may have gone unseen.
 LEFT_RADIUS_M = 3 * HOVER_RADIUS_M  # An overshoot is no departure.
 _DWELL_SLACK_S = 1.0  # A stay's ends are seen only to within a message or two.
-_BRIDGED_S = 5.0  # Too short to leave a place and come back.
+BRIDGED_S = 5.0  # Too short to leave a place and come back.
 _LEAST_GAP_S = 0.5  # No hover hides in less.
 _OVERSPEED = 1.25  # A vehicle that catches up with its setpoint flies this much faster than asked.
 
@@ -86,7 +86,7 @@ class VisitDetector:
         self._last = fix.time_s, away_m
 
     def _allow_for_gap(self, last_s: float, last_m: float, time_s: float, away_m: float) -> None:
-        if not 0 <= time_s - last_s <= _BRIDGED_S:
+        if not 0 <= time_s - last_s <= BRIDGED_S:
             self.stay = None
         speed_mps = _OVERSPEED * self._speed_mps
         earliest_s = last_s + max(last_m - HOVER_RADIUS_M, 0.0) / speed_mps

@@ -71,7 +71,7 @@ class Commander:
             patience_s,
         )
 
-    def resume_mission(self, speed_mps: float, seq: int) -> Procedure[None]:
+    def resume_mission(self, seq: int) -> Procedure[None]:
         """`seq` is the item to go on from, should the autopilot rewind."""
         telemetry, profile = self._telemetry, self._telemetry.profile
         yield from self.set_mode(profile.modes.mission)
@@ -85,8 +85,6 @@ class Commander:
                     and (telemetry.mission_seq or 0) >= seq
                 ),
             )
-        if not profile.resume_keeps_speed:
-            yield from self.set_speed(speed_mps)
 
     def set_speed(self, speed_mps: float) -> Procedure[None]:
         result = yield from self._ask(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(speed_mps))
@@ -106,20 +104,25 @@ class Commander:
 
     def jump_to(self, seq: int, done: Callable[[], bool]) -> Procedure[None]:
         """`done` is asked before each repeat, so that a late one cannot turn the vehicle back."""
-        channel, telemetry = self._channel, self._telemetry
+        channel = self._channel
         for _ in range(_TRIES):
             if done():
                 return
             channel.send(mavlink.MAVLink_mission_set_current_message(*channel.target, seq))
             yield from channel.wait_until(done, _ANSWER_S)
-            indices = telemetry.counts["MISSION_CURRENT"]
-            yield from channel.wait_until(
-                lambda seen=indices: done() or telemetry.counts["MISSION_CURRENT"] > seen,  # type: ignore[misc]
-                _CONFIRM_S,
-            )
+            yield from self.await_index(done)
         if not done():
             text = f"The autopilot was not seen to move on to item {seq}."
             raise FlightError(Code.COMMAND_IGNORED, text)
+
+    def await_index(self, done: Callable[[], bool] = lambda: False) -> Procedure[None]:
+        """Wait for the mission's next index, and for the position after it."""
+        for kind in ("MISSION_CURRENT", "GLOBAL_POSITION_INT"):
+            counts = self._telemetry.counts
+            yield from self._channel.wait_until(
+                lambda kind=kind, seen=counts[kind]: done() or self._telemetry.counts[kind] > seen,  # type: ignore[misc]
+                _CONFIRM_S,
+            )
 
     def _order(
         self,

@@ -54,7 +54,7 @@ def collected_in_range(
             f"{plan.source}: the solver dp proves an order of hovers, and cannot plan with radio "
             "ranges; use auto, or take the ranges away."
         )
-    warm_up(cancel)
+    warm_up()
     hovering, refusal = _hovering(plan, cancel)
     began_s = time.perf_counter() - hovering.solve_time_s
     numbers = {stop.id: number for number, stop in enumerate(stops)}
@@ -223,5 +223,7 @@ def _sortie(plan: Plan, reach: Reach, stops: Sequence[Stop], tour: Tour) -> Sort
     if len(places_m) == 2:  # A mission has a waypoint between its ends.
         draft.split([0.5])
     draft.seat(reach.needs_rest, reach.is_overhead)
+    if not draft.sortie.uses_ranges:
+        return plan.hovering_over([upload.stop for upload in uploads])
     relief.drape(draft)
     return draft.sortie

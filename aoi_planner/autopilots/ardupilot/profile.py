@@ -35,6 +35,7 @@ ARDUPILOT = Profile(
         hold_as_delay=True,  # A waypoint's own hold is cut to whole seconds.
         settle_s=0.0,
         shortest_hold_s=0.1,  # A delay of zero would mean "wait until midnight".
+        jump_always=-1,  # It counts only a few jumps, and would never take the rest.
     ),
     settings=SETTINGS,
     reports=Reports(

@@ -45,6 +45,7 @@ PX4 = Profile(
         # After a fast leg it overshoots by about the hover's radius while its integrator unwinds.
         settle_s=5.0,
         shortest_hold_s=0.0,
+        jump_always=32767,  # Its count has no sign, so -1 may mean "never".
     ),
     settings=SETTINGS,
     reports=Reports(

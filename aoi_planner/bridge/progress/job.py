@@ -37,6 +37,7 @@ class Job:
     underway: Underway | None = None
     vehicle_id: str = ""
     flown_unix_s: float = 0.0  # When its last flight was last heard.
+    _timed: tuple[object, Plan] | None = field(default=None, compare=False, repr=False)
 
     @property
     def owed(self) -> list[Stop]:
@@ -52,11 +53,15 @@ class Job:
         Raises FlightError if this vehicle could not fly it on one battery.
         """
         owed = self.owed
-        route = self.plan.route[owed[0].sortie - 1].without(self.results).flown_from(home)
-        try:
-            sortie = timed(replace(self.plan, vehicle=vehicle, home=home), [route])
-        except InputError as error:
-            raise FlightError(Code.BAD_MISSION, str(error)) from error
+        route = self.plan.route[owed[0].sortie - 1].without(self.results)
+        wanted = replace(self.plan, vehicle=vehicle), route
+        if self._timed is None or self._timed[0] != wanted:  # Fitting a long route takes a while.
+            try:
+                self._timed = wanted, timed(wanted[0], [route])
+            except InputError as error:
+                raise FlightError(Code.BAD_MISSION, str(error)) from error
+        sortie = self._timed[1]
+        sortie = replace(sortie, home=home, route=(sortie.route[0].flown_from(home),))
         endurance_s = sortie.settings.flight.endurance_s
         if endurance_s and sortie.flight_time_s > endurance_s:
             raise FlightError(
@@ -93,7 +98,7 @@ class Job:
             notes += f" Missed: {', '.join(flown.missed)}."
         if unconfirmed := flown.ids(UNCONFIRMED):
             notes += (
-                f" Unconfirmed, as the hover was not seen: {', '.join(unconfirmed)}; to fly the "
+                f" Unconfirmed, as the {'visit' if self.plan.has_ranges else 'hover'} was not seen: {', '.join(unconfirmed)}; to fly the "
                 "whole field again, give --restart or call ~/reset."
             )
         if self.aborted_code:
@@ -175,5 +180,11 @@ class Job:
 def _shape(plan: Plan) -> tuple[object, ...]:
     """What a user changes when they want another plan."""
     settings = plan.settings
-    hovers = {stop.id: (stop.altitude_m, stop.dwell_s) for stop in plan.stops}
+    hovers = {stop.id: (stop.altitude_m, _upload_shape(stop, plan)) for stop in plan.stops}
     return (plan.field_id, settings.flight, settings.hover, settings.planner, hovers)
+
+
+def _upload_shape(stop: Stop, plan: Plan) -> object:
+    if stop.range_m is None:
+        return stop.dwell_s
+    return stop.range_m, stop.ground_m, stop.data_bytes, stop.tx_power_w, plan.settings.radio

@@ -14,16 +14,21 @@ class SortieRecord:
 
     started_s: float | None = None
     airborne: bool = False
-    passed: int = 0  # How many of the sortie's hovers lie behind the mission's index.
+    passed: int = 0  # How many of the sortie's uploads have had their turn.
     hovering: bool = False
     arrivals_s: dict[str, float] = field(default_factory=dict)
-    visited: list[str] = field(default_factory=list)  # Seen to be hovered over.
+    visited: list[str] = field(default_factory=list)  # Seen to be hovered over, or in range.
     uploads: dict[str, bool] = field(default_factory=dict)
     overhead_s: float | None = None
     overridden: bool = False  # Someone else changed the mode, and no resume was asked since.
     unconfirmed: list[str] = field(default_factory=list)  # Passed in a gap that could hold a hover.
     furthest_seq: int = 0
     last_fix: Fix | None = None
+    # With ranges: the visit under way, and the plan's time at the vehicle's place, as of when.
+    visiting: str = ""
+    is_in_turn: bool = False
+    planned_s: float = 0.0
+    planned_at_s: float | None = None
 
     @property
     def summary(self) -> tuple[object, ...]:
@@ -35,7 +40,8 @@ class SortieRecord:
             len(self.uploads),
             sum(self.uploads.values()),
         )
-        return self.passed, self.hovering, self.airborne, self.overridden, marks, period
+        visit = self.hovering, self.visiting
+        return self.passed, visit, self.airborne, self.overridden, marks, period
 
     def outcome(self, sensor_id: str, sortie: Plan) -> str:
         report = self.uploads.get(sensor_id)
@@ -49,12 +55,13 @@ class SortieRecord:
 
     def results(self, sortie: Plan, delivered_s: float | None) -> list[FlownStop]:
         """Return what became of each sensor, given when the data got home, if that was seen."""
-        results = []
+        results, uses_ranges = [], sortie.route[0].uses_ranges
         for stop in sortie.stops:
             outcome, age_s = self.outcome(stop.id, sortie), None
             arrival_s = self.arrivals_s.get(stop.id)
             if outcome == COLLECTED and delivered_s is not None and arrival_s is not None:
                 age_s = delivered_s - arrival_s
             reported = self.uploads.get(stop.id, False)
-            results.append(FlownStop(stop.id, outcome, stop.age_s, age_s, reported))
+            by_range = uses_ranges and stop.range_m is not None
+            results.append(FlownStop(stop.id, outcome, stop.age_s, age_s, reported, by_range))
         return results
