@@ -2,17 +2,14 @@
 
 import bisect
 import math
-from collections.abc import Sequence
 
 from aoi_planner.bridge.events import Visit
-from aoi_planner.bridge.landing_detector import LandingDetector
-from aoi_planner.bridge.mission import Hover, build_mission
+from aoi_planner.bridge.mission import Hover
 from aoi_planner.bridge.progress.record import SortieRecord
 from aoi_planner.bridge.tracker import Jump, Tracker
-from aoi_planner.bridge.visit_detector import GAP_S, LEFT_RADIUS_M, Stay, VisitDetector
-from aoi_planner.field import GeoPoint, distance_m
+from aoi_planner.bridge.visit_detector import LEFT_RADIUS_M, Stay, VisitDetector
 from aoi_planner.mavlink import Fix, Message, Telemetry
-from aoi_planner.planning import FlownStop, Plan
+from aoi_planner.planning import Plan
 
 _LANDING_M = 2.0  # Below this, an index that falls back is that of a mission that has ended.
 
@@ -40,7 +37,7 @@ class HoverTracker(Tracker):
 
     @property
     def jump(self) -> Jump | None:
-        """Out of the present hover, if its wait for an upload is over and the vehicle is still in it.
+        """Out of the present hover, if its wait is over and the vehicle is still in it.
 
         A jump to the item after a hover that lies behind would turn the vehicle back.
         """

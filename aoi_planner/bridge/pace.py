@@ -52,7 +52,9 @@ class Pace:
         is_moving = velocity_mps is not None and np.linalg.norm(velocity_mps) > HOVER_SPEED_MPS
         if self.planned_s >= departure_s and is_moving:
             return False
-        self.planned_s = float(min(self.planned_s + elapsed_s if has_arrived else arrival_s, departure_s))
+        self.planned_s = float(
+            min(self.planned_s + elapsed_s if has_arrived else arrival_s, departure_s)
+        )
         return True
 
     def _follow_place(

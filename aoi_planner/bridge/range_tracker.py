@@ -171,7 +171,9 @@ class RangeTracker(Tracker):
             self._windows_s[stop.id] = self._prediction.path.windows_s(stop, reach_m)
         now_s = self.record.planned_s
         windows_s = self._windows_s[stop.id]
-        return any(entry_s - GAP_S <= now_s <= exit_s - stop.dwell_s for entry_s, exit_s in windows_s)
+        return any(
+            entry_s - GAP_S <= now_s <= exit_s - stop.dwell_s for entry_s, exit_s in windows_s
+        )
 
     def _is_due(self, upload: Upload) -> bool:
         if self._reach.needs_rest(upload.stop):
@@ -261,7 +263,10 @@ class RangeTracker(Tracker):
 
     def _is_late(self) -> bool:
         """Whether the visit under way has outlasted its stretch of the route."""
-        upload, is_landing = self._uploads[self.record.passed - 1], self._seq > self.mission.spans[-1][-1]
+        upload, is_landing = (
+            self._uploads[self.record.passed - 1],
+            self._seq > self.mission.spans[-1][-1],
+        )
         if not self.record.is_in_turn or upload.stop.id not in self.mission.waits or is_landing:
             return False
         end_s = (upload.begin_s or 0.0) + self._reach.slot_s(upload.stop.dwell_s)

@@ -151,7 +151,7 @@ class _Follower:
         if isinstance(event, Notice):
             say(event.text)
         elif isinstance(event, Visit):
-            say(visit_line(event.stop.id, event.began))
+            say(visit_line(event.stop.id, event.began, event.stop.range_m is not None))
         elif isinstance(event, Status):
             # How it ends is said last, after the table.
             ends = event.state in AFTER_FLIGHT or event.state is State.FAILED

@@ -131,7 +131,7 @@ class BridgeNode(BaseNode):
                 (self.warn if event.state in _TROUBLE else self.info)(event.detail)
         elif isinstance(event, Visit):
             self._visits.publish(self.stamped(conversions.visit_message(event)))
-            self.info(visit_line(event.stop.id, event.began))
+            self.info(visit_line(event.stop.id, event.began, event.stop.range_m is not None))
         elif isinstance(event, VehicleFound):
             self._vehicles.publish(self.stamped(conversions.vehicle_message(event.vehicle)))
             self._homes.publish(self.stamped(_home_message(event.home)))

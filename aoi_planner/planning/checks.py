@@ -146,9 +146,11 @@ def _range_problem(plan: Plan, sortie: Sortie) -> str:
         return "its uploads are not in the route's order"
     for upload in sortie.uploads:
         stop, point = upload.stop, points[int(upload.begin)]
-        link = stop.ground_m, stop.data_bytes, stop.tx_power_w
-        if stop.range_m is not None and (None in link or min(stop.range_m, *link[1:]) < 0):  # type: ignore[type-var]
-            return f"stop {stop.id!r} has a range, but no ground_m, data_bytes or tx_power_w"
+        is_whole = None not in (stop.ground_m, stop.data_bytes) and (stop.tx_power_w or 0) > 0
+        if stop.range_m is not None and not (
+            is_whole and min(stop.range_m, stop.data_bytes or 0) >= 0
+        ):
+            return f"stop {stop.id!r} has no usable range_m, ground_m, data_bytes or tx_power_w"
         is_seated = upload.begin == upload.end in range(1, len(points) - 1)
         if reach.needs_rest(stop) and not is_seated:
             return f"stop {stop.id!r} uploads only at rest, but has no waypoint to rest at"

@@ -97,8 +97,9 @@ class Job:
         if flown.missed:
             notes += f" Missed: {', '.join(flown.missed)}."
         if unconfirmed := flown.ids(UNCONFIRMED):
+            visit = "visit" if self.plan.has_ranges else "hover"
             notes += (
-                f" Unconfirmed, as the {'visit' if self.plan.has_ranges else 'hover'} was not seen: {', '.join(unconfirmed)}; to fly the "
+                f" Unconfirmed, as the {visit} was not seen: {', '.join(unconfirmed)}; to fly the "
                 "whole field again, give --restart or call ~/reset."
             )
         if self.aborted_code:
