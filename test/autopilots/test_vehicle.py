@@ -11,6 +11,7 @@ from support.models import STOCK_PARAMETERS, flight_times
 POINTS_M = np.array([(0, 0, 30), (300, 0, 30), (300, 5, 60), (0, 40, 25)], dtype=float)
 # These shape only a track, and test_track.py changes them.
 OF_CORNERS = ("MPC_XY_TRAJ_P", "NAV_ACC_RAD", "WPNAV_RADIUS", "WPNAV_ACCEL_C")
+OF_CORNERS += ("MPC_YAW_MODE", "MPC_YAWRAUTO_MAX", "MPC_YAWRAUTO_ACC")
 EVERY_PARAMETER = [
     (kind, name)
     for kind, names in STOCK_PARAMETERS.items()

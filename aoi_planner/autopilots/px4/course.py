@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from aoi_planner.autopilots.follower import Follower, Loops
-from aoi_planner.autopilots.px4.target import Axis
+from aoi_planner.autopilots.px4.target import Axis, Heading
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.trail import Trail, patience_s
 from aoi_planner.model import HOVER_RADIUS_M, Airframe
@@ -22,6 +22,7 @@ _SPEED_ITEM_S = 0.1  # The navigator takes one item per cycle.
 _LOOK_AHEAD_M = 5.0  # In a turn, it steers for the new leg at least this far ahead.
 _TURNING_COSINE = 0.98
 _TURNING_MPS = 0.2
+_YAW_FIRST = 4  # The MPC_YAW_MODE that stops until the nose points at the waypoint.
 _SLIGHT_MPS = 0.5
 _SAME_M = 1e-3
 _LEAST = 1e-9
@@ -98,6 +99,9 @@ class _Flight:
         self._vehicle = Follower(loops, airframe, complex(*course.wind_mps), here.place_m)
         at_m = (here.place_m.real, here.place_m.imag, here.height_m)
         self._east, self._north, self._height = (Axis(m, self._jerk_mps3) for m in at_m)
+        self._heading = None
+        if parameter("MPC_YAW_MODE") == _YAW_FIRST:
+            self._heading = Heading(parameter("MPC_YAWRAUTO_MAX"), parameter("MPC_YAWRAUTO_ACC"))
         self.cruise_mps = self._before_turn_mps = 0.0
         self.take_leg(_Aim(here, here, here), HOVER_RADIUS_M)
 
@@ -124,7 +128,13 @@ class _Flight:
     def _step(self) -> None:
         east, north, height, vehicle = self._east, self._north, self._height, self._vehicle
         target_m, target_mps = complex(east.at_m, north.at_m), complex(east.mps, north.mps)
-        asked_mps, climb_mps = self._asked_mps(self._aim(), target_m, target_mps)
+        aim = self._aim()
+        asked_mps, climb_mps = self._asked_mps(aim, target_m, target_mps)
+        if self._heading:
+            if abs(ahead_m := aim.goal.place_m - vehicle.place_m) > self._radius_m:
+                self._heading.point(ahead_m)
+            if not self._heading.turn(self._step_s):
+                asked_mps, climb_mps = 0j, 0.0
 
         # The target's clock slows while the vehicle trails it.
         step_s, behind_m = self._step_s, target_m - vehicle.place_m

@@ -1,6 +1,9 @@
 """PX4's moving target: east, north and up each reach an asked speed with limited jerk."""
 
-from math import sqrt
+from cmath import phase
+from math import degrees, remainder, sqrt
+
+_ALIGNED_DEG = 12.0  # The stock MIS_YAW_ERR.
 
 
 class Axis:
@@ -57,3 +60,23 @@ class Axis:
         self.at_m += (self.mps + sign * gain_mps / 2) * step_s
         self.mps += sign * gain_mps
         self.mps2 = sign * end_mps2
+
+
+class Heading:
+    """The target's nose. It turns as an axis changes speed, so degrees stand in for m/s."""
+
+    def __init__(self, rate_deg_s: float, accel_deg_s2: float) -> None:
+        self._axis, self._rate_deg_s = Axis(0.0, accel_deg_s2), rate_deg_s
+        self._asked_deg: float | None = None
+
+    def point(self, way: complex) -> None:
+        if self._asked_deg is None:  # The heading at take-off is not known.
+            self._axis.mps = degrees(phase(way))
+        self._asked_deg = self._axis.mps + remainder(degrees(phase(way)) - self._axis.mps, 360)
+
+    def turn(self, step_s: float) -> bool:
+        """Turn for one step, and return whether the nose now points the way."""
+        if self._asked_deg is None:
+            return True
+        self._axis.advance(step_s, self._axis.aim(self._asked_deg, self._rate_deg_s))
+        return abs(self._asked_deg - self._axis.mps) < _ALIGNED_DEG
