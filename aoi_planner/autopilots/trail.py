@@ -34,16 +34,26 @@ class Trail:
                 arrivals[index] = max(first + _entering(away_m), departures[index - 1])
                 continue
             if index + 1 < len(moved_on):
-                away_m = places_m[first : self._latest(index) + 1] - course.places_m[index]
+                away_m = places_m[first : self._latest(index, first) + 1] - course.places_m[index]
                 departures[index] = max(first + _nearest(away_m), departures[index - 1])
             arrivals[index] = departures[index]
         times_s = np.arange(len(places_m), dtype=np.float64) * self._step_s
         return Track(times_s, places_m, arrivals * self._step_s, departures * self._step_s)
 
-    def _latest(self, index: int) -> int:
-        """Return the last step at which a waypoint can be passed: before the next one's hold."""
-        held = int(self._course.holds_s[index + 1] / self._step_s)
-        return max(self._moved_on[index + 1] - held, self._moved_on[index])
+    def _latest(self, index: int, first: int) -> int:
+        """Return the last step at which a waypoint can be passed.
+
+        That is when the mission moves on from the next one, unless the vehicle is then still
+        closing in, as after a short leg. It is never after the start of a hold.
+        """
+        holds_s, moved_on, places_m = self._course.holds_s, self._moved_on, self.places_m
+        stop = next((n for n in range(index + 1, len(moved_on)) if holds_s[n] > 0), -1)
+        limit = max(moved_on[stop] - int(holds_s[stop] / self._step_s), first)
+        step = min(max(moved_on[index + 1], first), limit)
+        goal_m = complex(*self._course.places_m[index, :2])
+        while step < limit and abs(places_m[step + 1] - goal_m) < abs(places_m[step] - goal_m):
+            step += 1
+        return min(step + 1, limit)
 
 
 def patience_s(course: Course, airframe: Airframe, index: int, vertical_mps: float) -> float:

@@ -87,6 +87,13 @@ def test_a_course_of_holds_takes_as_long_as_its_legs(autopilot, speed_mps, wind_
 
 
 @BOTH
+def test_waypoints_close_together_on_a_line_are_each_dated_as_they_are_passed(autopilot):
+    course = course_of([(x, 0) for x in (0, 100, 101, 103, 108, 200)])
+    track = motion_of(autopilot).track(course)
+    assert places_at(track, track.arrivals_s[:-1]) == pytest.approx(course.places_m[:-1], abs=0.01)
+
+
+@BOTH
 def test_a_sharper_turn_costs_more_time(autopilot):
     times_s = [motion_of(autopilot).track(corner(deg)).times_s[-1] for deg in (0, 45, 90, 135, 180)]
     assert (np.diff(times_s) > 0.1).all()

@@ -40,6 +40,7 @@ class _Leg:
         length_m = math.hypot(*offset_m)
         east, north, self.rise = (part_m / max(length_m, _SAME_M) for part_m in offset_m)
         self.run, self.time_s = complex(east, north), 0.0
+        self.current_from_s = 0.0  # On its own clock, when it becomes the mission's leg.
         self._vertical_mps = _CM * parameter(f"WPNAV_SPEED_{'UP' if self.rise > 0 else 'DN'}")
         limits = Limits(
             self._along(parameter("WPNAV_ACCEL") * _CM, parameter("WPNAV_ACCEL_Z") * _CM),
@@ -54,7 +55,7 @@ class _Leg:
         return self.curve.end_s - self.time_s
 
     def change_speed(self, speed_mps: float) -> None:
-        self.curve.change_speed(self._along(speed_mps, self._vertical_mps), self.time_s)
+        self.curve.change_speed(self._along(speed_mps, self._vertical_mps), self.current_from_s)
 
     def _along(self, level: float, vertical: float) -> float:
         """Along a slope, whichever of the level and the vertical limit is met first holds."""
@@ -110,7 +111,10 @@ class _Flight:
     def reach(self, onward: _Leg | None, limit_s: float) -> None:
         """Fly to the middle of the turn, or until the leg is over and the vehicle has come."""
         leg = self._leg
-        overlap_s = self._overlap_s(leg, onward) if onward else 0.0
+        overlap_s = 0.0
+        if onward:
+            overlap_s = self._overlap_s(leg, onward)
+            onward.current_from_s = overlap_s / 2
         for _ in range(round(limit_s / _STEP_S)):
             if leg.left_s <= overlap_s / 2 and (
                 onward or abs(self._target_m - self._vehicle.place_m) <= self._radius_m
@@ -164,9 +168,9 @@ class _Flight:
 
         for leg in self._moving:
             leg.time_s += _STEP_S * self._pace
-        if onward and onward.time_s == 0 and self._leg.left_s < overlap_s:
-            onward.time_s = overlap_s - self._leg.left_s if overlap_s else 0.0
-            self._moving += [onward] if overlap_s else []
+        if onward and overlap_s > max(self._leg.left_s, 0.0) and onward not in self._moving:
+            onward.time_s = overlap_s - self._leg.left_s
+            self._moving.append(onward)
         target_m, height_m = self._start_m, self._start_height_m
         target_mps, target_mps2, climb_mps = 0j, 0j, 0.0
         for leg in self._moving:

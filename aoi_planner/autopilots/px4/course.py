@@ -14,10 +14,17 @@ from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.trail import Trail, patience_s
 from aoi_planner.model import HOVER_RADIUS_M, Airframe
 
+# These are the simulated (SIH) quadcopter's, as averages over flights.
+LEAN_LAG_S = 0.15
+_SETTING_OFF_S = 0.7  # It gathers speed more slowly after the take-off than after a hold.
+# Until two minutes after lift-off PX4 keeps correcting home's height. Each correction moves the
+# waypoints up or down, and the vehicle brakes for one that is near.
+_UNSETTLED_S = 100.0
+_UNSETTLED_SPEED_SHARE = 0.98
+
 _WIDEST_RADIUS_M = 8.0
 _RADIUS_PER_MPS = 1.0
 _DAMPING_GAIN = 0.2  # The stock MPC_XY_VEL_D_ACC, which hardly moves the track.
-_LEAN_LAG_S = 0.15
 _SPEED_ITEM_S = 0.1  # The navigator takes one item per cycle.
 _LOOK_AHEAD_M = 5.0  # In a turn, it steers for the new leg at least this far ahead.
 _TURNING_COSINE = 0.98
@@ -55,6 +62,7 @@ def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -
     points = [_Point(complex(east, north), up) for east, north, up in course.places_m.tolist()]
     speeds_mps, holds_s, last = course.speeds_mps.tolist(), course.holds_s.tolist(), len(points) - 1
     vertical_mps = min(parameter("MPC_Z_V_AUTO_UP"), parameter("MPC_Z_V_AUTO_DN"))
+    flight.carry_on(_SETTING_OFF_S if last else 0.0)
     for index in range(1, len(points)):
         goal, hold_s = points[index], holds_s[index]
         flight.cruise_mps = min(speeds_mps[index], parameter("MPC_XY_VEL_MAX"))
@@ -83,7 +91,7 @@ class _Flight:
             integral_gain=parameter("MPC_XY_VEL_I_ACC"),
             damping_gain=_DAMPING_GAIN,
             speed_limit_mps=parameter("MPC_XY_VEL_MAX"),
-            lean_lag_s=_LEAN_LAG_S,
+            lean_lag_s=LEAN_LAG_S,
             keeps_track=False,
         )
         self._step_s = loops.step_s
@@ -181,6 +189,8 @@ class _Flight:
         ahead_m, above_m = aim.goal.place_m - target_m, aim.goal.height_m - self._height.at_m
         left_m, speed_mps = abs(ahead_m), abs(target_mps)
         level_mps = self._level_mps(aim, ahead_m)
+        if len(self.trail.places_m) * self._step_s < _UNSETTLED_S:
+            level_mps = min(level_mps, _UNSETTLED_SPEED_SHARE * self.cruise_mps)
         aligned = (ahead_m * target_mps.conjugate()).real >= _TURNING_COSINE * left_m * speed_mps
         if aligned or speed_mps <= _TURNING_MPS or left_m <= self._radius_m:
             self._before_turn_mps = level_mps

@@ -16,7 +16,6 @@ from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 ACCEPTANCE_RADIUS_M = HOVER_RADIUS_M
 # These belong to the airframe, not the autopilot: they are its simulated (SIH) quadcopter's.
 _ROTOR_DRAG_PER_S = 1.0
-_LEAN_LAG_S = 0.15
 _SETTING_OFF_S = 0.3  # A leg starts with some of the last one's overshoot left.
 _LIFT_OFF_S = 2.0
 _THRUST_DECAY_S = 5.0  # From touching the ground until the land detector sees idle thrust.
@@ -55,7 +54,7 @@ class Px4Motion:
             speed_limit_mps=self.speed_limit_mps,
             thrust_mps2=self.airframe.thrust_mps2,
             drag_per_s=self.airframe.rotor_drag_per_s,
-            lean_lag_s=_LEAN_LAG_S,
+            lean_lag_s=stepped.LEAN_LAG_S,
         )
 
     def track(self, course: Course) -> Track:
