@@ -11,6 +11,9 @@ STEP_S = 0.05
 GRAVITY_MPS2 = 9.80665
 _TILT_LAG_S = 0.15
 
+# A horizontal position and a height.
+Place = tuple[complex, float]
+
 
 def limited(vector: complex, length: float) -> complex:
     size = abs(vector)

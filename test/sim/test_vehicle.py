@@ -299,7 +299,7 @@ numbers = st.sampled_from([0, 1, -1, 2, 3, 4, 5, 6, 0.3, 33, 1e-30, 3e38, math.n
 degrees = st.sampled_from([0, 473977420, 473978420, 85455940, -(2**31)])
 items = st.builds(
     Item,
-    st.sampled_from([16, 17, 19, 20, 21, 22, 93, 178]),
+    st.sampled_from([16, 17, 19, 20, 21, 22, 93, 177, 178]),
     st.sampled_from([0, 2, 3]),
     st.tuples(*[numbers] * 4),
     degrees,

@@ -412,10 +412,7 @@ class ArduPilot(Firmware):
             cone_m = 3 * abs(home_m - airframe.position_m)
             climb_to_m = min(self.parameters["RTL_ALT"] / 100, cone_m, self._fence.highest_return_m)
             height_m = max(airframe.height_m, climb_to_m)
-            while abs(airframe.across.velocity_mps) > 1.0:
-                motion.hover()
-                yield
-            yield from motion.go_to(motion.destination[0], height_m)
+            yield from motion.stop_at_height(height_m)
             yield from motion.go_to(home_m, height_m)
             yield from motion.wait(self.parameters["RTL_LOIT_TIME"] / 1000)
             final_m = self.parameters["RTL_ALT_FINAL"] / 100

@@ -5,8 +5,8 @@ from bisect import bisect_right
 from collections.abc import Mapping
 from typing import NamedTuple
 
-# A horizontal position and a height.
-Place = tuple[complex, float]
+from aoi_planner.sim.airframe import Place
+
 # Distance, speed and acceleration along a leg.
 _State = tuple[float, float, float]
 # A new speed is taken up only if the cruise would last this many times the jerk's rise.

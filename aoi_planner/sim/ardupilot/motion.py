@@ -3,8 +3,8 @@
 import math
 
 from aoi_planner.mavlink import mavlink
-from aoi_planner.sim.airframe import STEP_S, Axis, dot
-from aoi_planner.sim.ardupilot.legs import Leg, Place, Speeds
+from aoi_planner.sim.airframe import STEP_S, Axis, Place, dot
+from aoi_planner.sim.ardupilot.legs import Leg, Speeds
 from aoi_planner.sim.firmware import Firmware, Task, lasting
 
 # Measured on Copter's SITL quadcopter.
@@ -103,6 +103,11 @@ class ArduPilotMotion:
             airframe.face(point_m)
             self._follow_legs(leg.end)
             yield
+
+    def stop_at_height(self, height_m: float) -> Task:
+        if self._end is None:
+            yield from self._find_start()
+        yield from self.go_to(self.destination[0], height_m)
 
     def _pass(self, leg: Leg, following: Leg) -> Task:
         parameters = self.parameters

@@ -4,7 +4,7 @@ import math
 from typing import ClassVar
 
 from aoi_planner.mavlink import Item, Message, mavlink
-from aoi_planner.sim.airframe import STEP_S, Tuning
+from aoi_planner.sim.airframe import Tuning
 from aoi_planner.sim.firmware import (
     ACCEPTED,
     CRITICAL,
@@ -23,6 +23,7 @@ from aoi_planner.sim.mission_messages import POSITION_COMMANDS
 from aoi_planner.sim.port import Port
 from aoi_planner.sim.px4.events import RETURN_ENDS_HOVERING, Event
 from aoi_planner.sim.px4.failsafes import GROUND_STATION_TIMEOUT_S, Px4Failsafes
+from aoi_planner.sim.px4.legs import Legs
 from aoi_planner.sim.px4.modes import (
     ALTITUDE,
     AUTO,
@@ -44,7 +45,6 @@ _BASE_MODES = {MANUAL: 65, ALTITUDE: 81, POSITION: 81, STABILIZED: 81}
 _BASE_MODES |= dict.fromkeys((HOLD, MISSION, RETURN, LAND), 29)
 _NEED_FLIGHT_TIME = (HOLD, MISSION)
 _REACHED_REPEATS = 10
-_YAW_TOLERANCE_RAD = math.radians(12)
 
 
 class Px4(Firmware):
@@ -76,7 +76,7 @@ class Px4(Firmware):
         super().__init__(hardware)
         self.mode = self._mode_after_disarming = HOLD
         self._motion = Px4Motion(self)
-        self._sequence = Sequence(hardware, self._report_jump)
+        self._sequence = Sequence(hardware)
         self.transfers: dict[Port, Px4Transfer] = {}
         self._reached = self._announced_reached = -1
         self._repeats_left, self._repeat_at_s = 0, 0.0
@@ -209,7 +209,7 @@ class Px4(Firmware):
             # By position in the list: a speed item that was jumped over counts too.
             for item in self.hardware.items[: self.seq]:
                 self._replay_speed(item)
-            self._run_mission()
+            self._run_mission(climbs_first=True)
         elif self.mode == RETURN and not self.is_landed:
             self.fly(self._return())
         elif self.mode == LAND and not self.is_landed:
@@ -302,10 +302,6 @@ class Px4(Firmware):
             if self.mode == MISSION and self.armed:
                 self._run_mission()
 
-    def _report_jump(self, seq: int) -> None:
-        for transfer in self.transfers.values():
-            transfer.report_jump(seq)
-
     def _check_mission(self) -> None:
         """Only the circular geofence and the take-off's height can make a mission infeasible."""
         self._is_feasible = bool(self.hardware.items)
@@ -326,39 +322,33 @@ class Px4(Firmware):
             self._is_feasible = False
             return
 
-    def _run_mission(self) -> None:
+    def _run_mission(self, *, climbs_first: bool = False) -> None:
         self._reached, self._is_finished = -1, False
         if not self.airframe.on_ground:
             self.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
-        self.fly(self._mission() if self._is_feasible else None)
+        self.fly(self._mission(climbs_first) if self._is_feasible else None)
         if not self._is_feasible:
             self._end_mission(HOLD)
 
-    def _mission(self) -> Task:
-        items = self.hardware.items
-        # From the setpoint: a leg laid from the trailing vehicle would have it crawl back on track.
-        start_m = self.airframe.across.position_m
-        looped_s = -math.inf
+    def _mission(self, climbs_first: bool) -> Task:
+        items, legs, looped_s = self.hardware.items, Legs(self, self._motion), -math.inf
+        if climbs_first and (first := self._sequence.next_position(self.seq)):
+            yield from legs.climb_for(first)
         while True:
             item = items[self.seq]
             self._replay_speed(item)
             if item.command in POSITION_COMMANDS:
-                yield from self._fly_item(item, start_m)
-                start_m = self.hardware.place(item)[0]
+                yield from legs.fly_to(item, self._sequence.next_position(self.seq + 1))
             elif item.command == mavlink.MAV_CMD_NAV_DELAY:
-                height_m = self.airframe.height_m
-                for _ in lasting(item.params[0]):
-                    self._motion.approach(start_m, height_m)
-                    yield
+                yield from legs.wait(item.params[0])
             elif item.command == mavlink.MAV_CMD_DO_JUMP:
                 # A jump that is made the current item is not followed, and is never reached.
                 for _ in lasting(math.inf):
                     self.hover()
                     yield
             self._reached = self.seq
-            while not item.autocontinue:
-                self._motion.approach(start_m, self.airframe.height_m)
-                yield
+            if not item.autocontinue:
+                yield from legs.wait(math.inf)
             returns = item.command == mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH
             next_seq = self._sequence.follow(self.seq + 1)
             self._is_finished = next_seq is None
@@ -382,46 +372,6 @@ class Px4(Firmware):
     def _replay_speed(self, item: Item) -> None:
         if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
             self._motion.cruise_mps = item.params[1] if item.params[1] > 0 else None
-
-    def _fly_item(self, item: Item, start_m: complex) -> Task:
-        motion, airframe = self._motion, self.airframe
-        point_m, height_m = self.hardware.place(item)
-        if item.command == mavlink.MAV_CMD_NAV_LAND:
-            if not airframe.on_ground:
-                yield from motion.go_to(point_m, airframe.height_m)
-            yield from motion.land(point_m)
-            return
-        if airframe.on_ground:
-            yield from motion.take_off(height_m)
-        elif item.command == mavlink.MAV_CMD_NAV_TAKEOFF and height_m > airframe.height_m:
-            yield from motion.go_to(airframe.position_m, height_m)
-
-        hold_s, radius_m, yaw_deg = item.params[0], self.parameters["NAV_ACC_RAD"], math.nan
-        next_m = None
-        if item.command == mavlink.MAV_CMD_NAV_LOITER_UNLIM:
-            hold_s = math.inf
-        elif item.command == mavlink.MAV_CMD_NAV_WAYPOINT:
-            radius_m = item.params[1] if item.params[1] > 0 else radius_m
-            yaw_deg = item.params[3]
-            next_m = None if hold_s > 0 or not item.autocontinue else self._next_point_m()
-        # The hold is timed from entering the radius, while the vehicle still moves.
-        held_s = None
-        while held_s is None or held_s < hold_s - 1e-9:
-            is_aligned = True
-            if math.isnan(yaw_deg):
-                airframe.face(point_m)
-            else:
-                is_aligned = airframe.turn_to(math.radians(yaw_deg)) < _YAW_TOLERANCE_RAD
-            motion.approach(point_m, height_m, start_m, next_m, radius_m)
-            yield
-            if held_s is not None:
-                held_s += STEP_S
-            elif is_aligned and motion.is_at(point_m, height_m, radius_m):
-                held_s = 0.0
-
-    def _next_point_m(self) -> complex | None:
-        item = self._sequence.next_position(self.seq + 1)
-        return self.hardware.place(item)[0] if item else None
 
     def _land(self) -> Task:
         yield from self._motion.land(None)

@@ -3,22 +3,17 @@
 import math
 
 from aoi_planner.mavlink import mavlink
-from aoi_planner.sim.airframe import STEP_S, dot, unit
+from aoi_planner.sim.airframe import STEP_S, Axis, Place, dot, unit
 from aoi_planner.sim.firmware import Firmware, Task, lasting
+from aoi_planner.sim.px4.course import ALIGNED_COSINE, LOOK_AHEAD_M, Course, approach_mps
+from aoi_planner.sim.px4.smoothing import smoothed
 
 # Measured on PX4's SIH quadcopter: from touching the ground until the thrust has died down.
 _SETTLING_S = 3.0
 # Its position estimate wanders, and half of the time that counts as lagging behind.
 _WANDER_M = 0.3
-_LOOK_AHEAD_M = 5.0
-_ALIGNED_COSINE = 0.98
-
-
-def _speed_mps(distance_m: float, final_mps: float, accel_mps2: float, jerk_mps3: float) -> float:
-    """Return the speed from which `distance_m` suffices to reverse the thrust and slow down."""
-    lead_mps = 2 * accel_mps2**2 / jerk_mps3
-    reach = lead_mps**2 + 2 * accel_mps2 * distance_m + final_mps**2
-    return max(math.sqrt(reach) - lead_mps, final_mps)
+# Fitted to flights through corners, where its wandering height slows the turns as well.
+_COURSE_WANDER_M = 0.55
 
 
 class Px4Motion:
@@ -29,6 +24,7 @@ class Px4Motion:
         self._airframe = firmware.airframe
         self._parameters = firmware.parameters
         self._straight_mps = 0.0
+        self._is_climbing = False
 
     def hover(self) -> None:
         self._steer(0j, 0.0)
@@ -38,18 +34,20 @@ class Px4Motion:
         point_m: complex,
         height_m: float,
         start_m: complex | None = None,
-        next_m: complex | None = None,
         radius_m: float = 0.0,
     ) -> None:
-        """Take one step along the line from `start_m`; with `next_m`, keep speed for the turn."""
+        """Take one step along the line from `start_m`, to stop at its end.
+
+        Between two stops this comes to the same as `follow`, at half the cost.
+        """
         parameters, airframe = self._parameters, self._airframe
         rise_m = height_m - airframe.height_m
-        velocity_mps, aim_m = self._velocity_mps(point_m, start_m, next_m, radius_m)
+        velocity_mps, aim_m = self._velocity_mps(point_m, start_m, radius_m)
         up_or_down = "UP" if rise_m > 0 else "DN"
         climb_mps = min(
             parameters[f"MPC_Z_V_AUTO_{up_or_down}"],
             parameters[f"MPC_Z_VEL_MAX_{up_or_down}"],
-            _speed_mps(abs(rise_m), 0.0, self._accel_z_mps2(rise_m), parameters["MPC_JERK_AUTO"]),
+            approach_mps(abs(rise_m), 0.0, self._accel_z_mps2(rise_m), parameters["MPC_JERK_AUTO"]),
         )
         # The axis that needs longer sets the pace, so that the path is straight.
         if abs(rise_m) > 0.5 and aim_m > 0.5 and velocity_mps:
@@ -57,6 +55,29 @@ class Px4Motion:
             velocity_mps = unit(velocity_mps) * aim_m / duration_s
             climb_mps = abs(rise_m) / duration_s
         self._steer(velocity_mps, math.copysign(climb_mps, rise_m))
+
+    def course(self, places: tuple[Place, Place, Place], radius_m: float) -> Course:
+        return Course(self._airframe, self._parameters, places, radius_m, self._straight_mps)
+
+    def follow(self, course: Course) -> None:
+        parameters, airframe = self._parameters, self._airframe
+        cruise_mps = min(
+            self.cruise_mps or parameters["MPC_XY_CRUISE"], parameters["MPC_XY_VEL_MAX"]
+        )
+        velocity_mps, climb_mps = course.velocity_mps(cruise_mps, self._is_climbing)
+        self._straight_mps, self._is_climbing = course.straight_mps, climb_mps > 0
+        across, up = airframe.across, airframe.up
+        x, v, a = across.position_m, across.velocity_mps, across.acceleration_mps2
+        vertical = (up.position_m.real, up.velocity_mps.real, up.acceleration_mps2.real)
+        accel_mps2 = parameters["MPC_ACC_HOR"]
+        east, north, vertical = smoothed(
+            ((x.real, v.real, a.real), (x.imag, v.imag, a.imag), vertical),
+            (velocity_mps.real, velocity_mps.imag, climb_mps),
+            (accel_mps2, accel_mps2, self._accel_z_mps2(climb_mps)),
+            parameters["MPC_JERK_AUTO"],
+            self._step_s(_COURSE_WANDER_M),
+        )
+        airframe.across, airframe.up = Axis(*map(complex, east, north)), Axis(*vertical)
 
     def go_to(self, point_m: complex, height_m: float) -> Task:
         start_m = self._airframe.position_m
@@ -83,7 +104,7 @@ class Px4Motion:
         jerk_mps3 = parameters["MPC_JERK_AUTO"]
         while height_m - airframe.height_m > parameters["NAV_MC_ALT_RAD"]:
             if airframe.height_m < parameters["MPC_LAND_ALT1"]:
-                braking_mps = _speed_mps(height_m - airframe.height_m, 0, gentle_mps2, jerk_mps3)
+                braking_mps = approach_mps(height_m - airframe.height_m, 0, gentle_mps2, jerk_mps3)
                 airframe.up.steer(min(slow_mps, braking_mps), gentle_mps2, jerk_mps3)
             else:
                 self.approach(point_m, height_m)
@@ -117,7 +138,6 @@ class Px4Motion:
         self,
         point_m: complex,
         start_m: complex | None = None,
-        next_m: complex | None = None,
         radius_m: float = 0.0,
     ) -> tuple[complex, float]:
         """Return the horizontal velocity to steer for, and the distance left."""
@@ -125,31 +145,23 @@ class Px4Motion:
         accel_mps2, jerk_mps3 = parameters["MPC_ACC_HOR"], parameters["MPC_JERK_AUTO"]
         way_m = point_m - setpoint.position_m
         distance_m, direction = abs(way_m), unit(way_m)
-        corner_mps = 0.0
-        if next_m is not None and abs(next_m - point_m) > radius_m:
-            cosine = max(-0.999999, min(1.0, dot(direction, unit(point_m - next_m))))
-            turning_mps2 = parameters["MPC_XY_TRAJ_P"] * accel_mps2
-            corner_mps = min(
-                math.sqrt(turning_mps2 * radius_m * math.tan(math.acos(cosine) / 2)),
-                _speed_mps(abs(next_m - point_m), 0.0, accel_mps2, jerk_mps3),
-            )
         speed_mps = min(
             self.cruise_mps or parameters["MPC_XY_CRUISE"],
             parameters["MPC_XY_VEL_MAX"],
-            _speed_mps(distance_m, corner_mps, accel_mps2, jerk_mps3),
+            approach_mps(distance_m, 0.0, accel_mps2, jerk_mps3),
         )
         moving_mps = abs(setpoint.velocity_mps)
         is_turning = (
             moving_mps > 0.2
-            and dot(setpoint.velocity_mps, direction) < _ALIGNED_COSINE * moving_mps
+            and dot(setpoint.velocity_mps, direction) < ALIGNED_COSINE * moving_mps
             and distance_m > radius_m
         )
-        if is_turning and start_m is not None and distance_m > _LOOK_AHEAD_M:
+        if is_turning and start_m is not None and distance_m > LOOK_AHEAD_M:
             # It does not speed up until it points along the new leg, which it rejoins.
             speed_mps = min(speed_mps, max(self._straight_mps, 0.3))
             track = unit(point_m - start_m)
             aside_m = way_m - track * dot(way_m, track)
-            ahead_m = math.sqrt(max(0.0, _LOOK_AHEAD_M**2 - abs(aside_m) ** 2))
+            ahead_m = math.sqrt(max(0.0, LOOK_AHEAD_M**2 - abs(aside_m) ** 2))
             direction = unit(aside_m + track * math.copysign(ahead_m, dot(way_m, track)))
         else:
             self._straight_mps = speed_mps
@@ -158,14 +170,17 @@ class Px4Motion:
     def _accel_z_mps2(self, upwards: float) -> float:
         return self._parameters["MPC_ACC_UP_MAX" if upwards > 0 else "MPC_ACC_DOWN_MAX"]
 
-    def _steer(self, velocity_mps: complex, climb_mps: float) -> None:
-        parameters, airframe = self._parameters, self._airframe
-        setpoint, jerk_mps3 = airframe.across, parameters["MPC_JERK_AUTO"]
-        # The setpoint's time slows down while the vehicle lags behind it.
-        lag_m = setpoint.position_m - airframe.position_m
+    def _step_s(self, wander_m: float) -> float:
+        """The setpoint's time slows down while the vehicle lags behind it."""
+        setpoint = self._airframe.across
+        lag_m = setpoint.position_m - self._airframe.position_m
         behind_m = math.copysign(abs(lag_m), dot(lag_m, setpoint.velocity_mps))
-        behind_m = (behind_m + math.hypot(behind_m, _WANDER_M)) / 2
-        step_s = STEP_S * max(0.05, 1 - behind_m / parameters["MPC_XY_ERR_MAX"])
+        behind_m = (behind_m + math.hypot(behind_m, wander_m)) / 2
+        return STEP_S * max(0.05, 1 - behind_m / self._parameters["MPC_XY_ERR_MAX"])
+
+    def _steer(self, velocity_mps: complex, climb_mps: float) -> None:
+        parameters, airframe, step_s = self._parameters, self._airframe, self._step_s(_WANDER_M)
+        setpoint, jerk_mps3 = airframe.across, parameters["MPC_JERK_AUTO"]
         # The limits hold for north and east separately, so a diagonal gets more.
         change = unit(velocity_mps - setpoint.velocity_mps) or 1 + 0j
         bonus = 1 / max(abs(change.real), abs(change.imag))

@@ -1,7 +1,6 @@
 """Which item of PX4's mission comes next, through its jumps."""
 
 from collections import Counter
-from collections.abc import Callable
 
 from aoi_planner.mavlink import Item, mavlink
 from aoi_planner.sim.firmware import Hardware
@@ -12,11 +11,8 @@ _MOST_JUMPS = 10
 
 
 class Sequence:
-    """`on_jump` is told the seq of each jump that is taken."""
-
-    def __init__(self, hardware: Hardware, on_jump: Callable[[int], None]) -> None:
+    def __init__(self, hardware: Hardware) -> None:
         self._hardware = hardware
-        self._on_jump = on_jump
         self._taken: Counter[int] = Counter()
 
     def reset_jumps(self) -> None:
@@ -36,7 +32,6 @@ class Sequence:
                 continue
             if counts:
                 self._taken[seq] += 1
-                self._on_jump(seq)
             seq = target
         return seq if seq < len(items) else None
 

@@ -75,10 +75,6 @@ class Px4Transfer:
         elif self._state is _State.RECEIVING and now_s - self._asked_s > _RETRY_S:
             self._ask()
 
-    def report_jump(self, seq: int) -> None:
-        if self._state is _State.IDLE:
-            self._send_item(seq)
-
     def _on_count(self, message: Message) -> None:
         is_receiving = self._state is _State.RECEIVING
         if is_receiving:
@@ -160,10 +156,7 @@ class Px4Transfer:
             self._finish(_ERROR)
             return
         self._seq = seq + 1
-        self._send_item(seq)
-
-    def _send_item(self, seq: int) -> None:
-        item, integer = self._hardware.items[seq], self._speaks_integers
+        item, integer = items[seq], self._speaks_integers
         if not integer:
             item = replace(item, frame=_FLOAT_FRAMES.get(item.frame, item.frame))
         is_current = seq == self._firmware.seq
