@@ -111,9 +111,9 @@ class ArduPilotMotion:
 
     def _pass(self, leg: Leg, following: Leg) -> Task:
         parameters = self.parameters
-        radius_m = parameters["WPNAV_RADIUS"] / 100
-        corner_mps2 = (parameters["WPNAV_ACCEL_C"] or 2 * parameters["WPNAV_ACCEL"]) / 100
         while True:
+            radius_m = parameters["WPNAV_RADIUS"] / 100
+            corner_mps2 = (parameters["WPNAV_ACCEL_C"] or 2 * parameters["WPNAV_ACCEL"]) / 100
             if not following.time_s and leg.may_turn_into(following, radius_m, corner_mps2):
                 # On average, the right moment was half a step ago.
                 following.time_s = STEP_S / 2
