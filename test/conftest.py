@@ -28,7 +28,7 @@ def ros(request, tmp_path, compiled_solvers):
 @pytest.fixture(scope="session")
 def compiled_solvers():
     """Compile once, before any test starts a process and waits for it."""
-    warm_up(Settings().updated({"flight.endurance_s": 600}))
+    warm_up(Settings().updated({"flight.endurance_s": 600, "radio.range_m": 100}))
 
 
 @pytest.fixture(autouse=True)

@@ -23,6 +23,7 @@ _ROUNDS = 40
 _SHORTEST_LEG_M = 8.0
 _SLOWEST_MPS = 1.0  # Below this the vehicle holds instead.
 _LEAST_HOLD_S = 0.1
+_PLAINNESS_S = 0.5  # What it is worth to have one waypoint fewer.
 _BESIDE = 1e-9  # Of a leg: a waypoint of its own at the place of another.
 
 
@@ -112,6 +113,7 @@ class _Places:
     def __init__(self, draft: Draft, reach: Reach) -> None:
         self._points, self._distances_m = draft.sortie.waypoints, draft.distances_m()
         self._shortest_m = 1e-6 if reach.is_exact else _SHORTEST_LEG_M
+        self._waypoint_s = 0.0 if reach.is_exact else _PLAINNESS_S + 2 * reach.crowding_s
         self._knots = [float(index) for index in range(len(self._points))]
         resting = (upload.begin for upload in draft.sortie.uploads if reach.needs_rest(upload.stop))
         self._fixed = {0.0, self._knots[-1], *resting}
@@ -135,12 +137,19 @@ class _Places:
         # The vehicle takes a while to slow down, so a stretch that is too short begins sooner.
         begin = self._along(from_m - lack_m) if lack_m else first
         begin, end = self._knot(begin), self._knot(last)
+        # Slowing the rest of a leg too may cost less than another waypoint would.
+        inside_m = max(until_m - from_m, 2 * self._shortest_m)
+        spare_m = inside_m * self._waypoint_s / extra_s
+        if begin % 1 and from_m - self._metres(int(begin)) <= spare_m:
+            begin = math.floor(begin)
+        if end % 1 and self._metres(math.ceil(end)) - until_m <= spare_m:
+            end = math.ceil(end)
         length_m = self._metres(end) - self._metres(begin)
         legs = self._points[int(begin) + 1 : math.ceil(end) + 1]
         slowest_mps = min((point.speed_mps for point in legs), default=0.0)
         if length_m > 0 and length_m / (length_m / slowest_mps + extra_s) >= _SLOWEST_MPS:
             self._knots += [begin, end]
-            return begin, end, extra_s
+            return begin, end, extra_s * max(length_m / inside_m, 1.0)
         middle = self._along((from_m + until_m) / 2) if until_m > from_m else (first + last) / 2
         held = self.own_waypoint(middle)
         if not first <= held <= last and middle % 1:

@@ -166,7 +166,7 @@ def _problems(
         upload_s=np.vectorize(reach.slot_s)(uploads_s),
         at_rest=at_rest,
         pace_s_per_m=np.ones(len(turns)) / speeds_mps,
-        turn_s=np.maximum.accumulate(np.maximum(turns_s, 0.0)) * (not reach.is_exact),
+        turn_s=np.maximum.accumulate(np.maximum(turns_s, reach.crowding_s)) * (not reach.is_exact),
         stop_s=max(reach.stop_s, 0.0) * (not reach.is_exact),
         objective=plan.objective,
         tail_s=tail_s + reach.ends_s / 2,

@@ -16,6 +16,7 @@ _ORDER_S = 0.7  # For the bridge to see that, and the autopilot to heed it.
 # The bridge sees positions only so often, and the real track is a little off the predicted one.
 _SPARE_S, _SPARE_SHARE = 0.2, 0.02
 _LEG_S = 15.0  # Long enough to reach the speed.
+_SHORT_LEG_S = 4.5
 
 
 class Reach:
@@ -59,6 +60,14 @@ class Reach:
     def stop_s(self) -> float:
         """The time lost by coming to rest and setting off again."""
         return self.turn_s(0.0, hold_s=1.0) - 1.0
+
+    @functools.cached_property
+    def crowding_s(self) -> float:
+        """The time lost at each of several waypoints that follow closely, even in a line."""
+        speed_mps = self.model.speed_mps
+        times_s = [_LEG_S + step * _SHORT_LEG_S for step in range(-2, 3)]
+        line_m = [(time_s * speed_mps, 0.0, 0.0) for time_s in (*times_s, 2 * _LEG_S)]
+        return max(self._flown_s(line_m) - self._straight_s, 0.0) / 4
 
     def turn_s(self, angle_rad: float, hold_s: float = 0.0) -> float:
         """Return the time lost at a waypoint between two long legs, in still air."""
