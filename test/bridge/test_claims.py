@@ -144,6 +144,12 @@ def restart(rig, plan, size):
     rig.bridge.set_plan(plan)
 
 
+def turns_back(troubles):
+    """Whether a skipped sensor may have been flown after all, by a later skip that went unseen."""
+    sizes = [size for _, trouble, size in troubles if trouble in (skip, hidden_skip)]
+    return sizes != sorted(sizes)
+
+
 TROUBLES = (outage, skip, hidden_skip, takeover, recall, slow_streams, restart)
 
 
@@ -174,8 +180,8 @@ def test_no_claim_is_false(tmp_path_factory, autopilot, loss, troubles):
     rig.run(25)
     assert rig.status.state not in IN_FLIGHT
     for landed in witness.claims:
-        # A hover that did happen stays owed only where the rest of the mission was not seen.
+        # A hover that did happen stays owed only where the mission was not seen to lead to it.
         if landed.flown.aborted_code not in ("taken_over", "failsafe"):
             owed = landed.flown.ids(NOT_REACHED)
-            is_unseen = recall in {trouble for _, trouble, _ in troubles}
+            is_unseen = recall in {trouble for _, trouble, _ in troubles} or turns_back(troubles)
             assert is_unseen or all(witness.longest_s(name) < DWELL_S + 1 for name in owed)
