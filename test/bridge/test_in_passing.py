@@ -21,7 +21,9 @@ RANGE_M, DWELL_S = 50, 3
 
 @functools.cache
 def ranged(autopilot, **values):
-    return make_plan(autopilot, PLACES, radio__range_m=RANGE_M, **values)
+    """Ages end overhead, so that they are those of the route and not of the landing."""
+    values = {"radio__range_m": RANGE_M, "flight__delivery": "overhead", **values}
+    return make_plan(autopilot, PLACES, **values)
 
 
 class Driver:
@@ -56,6 +58,10 @@ class Driver:
 
 def outcomes(landed):
     return {stop.id: stop.outcome for stop in landed.flown.stops}
+
+
+def fly_to(rig, planned_s):
+    rig.run_until(lambda: rig.bridge.backlog.job.underway.record.planned_s >= planned_s)
 
 
 def flying(plan, **driving):
@@ -154,7 +160,7 @@ def test_a_dead_companion_neither_strands_it_nor_overruns_the_time(autopilot, di
 
 
 def test_waits_stop_before_the_battery_would(autopilot):
-    values = {"hover__until_upload": True, "hover__longest_s": 25}
+    values = {"hover__until_upload": True, "hover__longest_s": 25, "planner__solver": "auto"}
     endurance_s = ranged(autopilot, **values).flight_time_s + 20
     plan = ranged(autopilot, flight__endurance_s=endurance_s, **values)
     rig, _ = flying(plan, delays_s=dict.fromkeys(PLACES, math.inf))
@@ -166,7 +172,7 @@ def test_waits_stop_before_the_battery_would(autopilot):
 def test_a_pause_in_mid_leg_loses_no_upload(autopilot, into_visit_s):
     plan = ranged(autopilot)
     rig, driver = flying(plan, delays_s={})
-    rig.run(plan.route[0].uploads[3].begin_s + into_visit_s)
+    fly_to(rig, plan.route[0].uploads[3].begin_s + into_visit_s)
     assert rig.ask("pause").success
     rig.run(15)
     assert rig.ask("resume").success
@@ -174,13 +180,13 @@ def test_a_pause_in_mid_leg_loses_no_upload(autopilot, into_visit_s):
     assert driver.farthest_m <= RANGE_M + 1
 
 
-@pytest.mark.parametrize("before_visit_s", [6, -1])
+@pytest.mark.parametrize("before_visit_s", [12, -1])
 def test_a_restarted_bridge_goes_on_in_mid_leg(autopilot, tmp_path, before_visit_s):
     plan = ranged(autopilot)
     rig, driver = flying(plan)
     store = ProgressStore(tmp_path)
     rig.save = store.save
-    rig.run(plan.route[0].uploads[0].begin_s - before_visit_s)
+    fly_to(rig, plan.route[0].uploads[0].begin_s - before_visit_s)
     rig.restart_bridge(store.load())
     driver.seen = 0
     rig.bridge.set_plan(plan)
@@ -195,7 +201,7 @@ def test_a_window_in_an_outage_is_unconfirmed(autopilot):
     plan = ranged(autopilot)
     rig, _ = flying(plan)
     hidden = next(upload for upload in plan.route[0].uploads if upload.stop.id == "d")
-    rig.run(hidden.begin_s - 2)
+    fly_to(rig, hidden.begin_s - 2)
     rig.downlink.cut = True
     rig.run(8)
     rig.downlink.cut = False
