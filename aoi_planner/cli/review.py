@@ -2,6 +2,7 @@
 
 import argparse
 
+from aoi_planner.cli.console import say
 from aoi_planner.cli.inputs import Inputs
 from aoi_planner.planning import plan_document, to_json
 from aoi_planner.report import flown_table, printable
@@ -12,6 +13,9 @@ def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs.from_arguments(arguments)
     inputs.compile_solvers()
     review = review_log(arguments.log, inputs.field, inputs.settings, inputs.home)
+    if review.by_range:
+        for warning in review.plan.warnings:
+            say(f"Note: {warning}")
     inputs.write(review.plan, review.flown)
     if inputs.as_json:
         document = plan_document(review.plan, review.flown)
@@ -21,6 +25,12 @@ def run(arguments: argparse.Namespace) -> None:
     print(flown_table(review.flown), end="\n\n")
     if review.not_visited:
         print(printable(f"Not visited: {', '.join(review.not_visited)}."))
+    if review.by_range:
+        print(
+            '"In range" means that the track had room for the whole upload. Both ages take each\n'
+            "upload as late as it fits, with no margin. No settings are fitted with ranges."
+        )
+        return
     flags = " ".join(f"--set {key}={value:g}" for key, value in review.better_settings.items())
     print(
         f"These settings would have predicted this flight better: {flags}"

@@ -14,6 +14,7 @@ from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.ordering import RESERVE, ordered
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.planner import is_compiled, plan_field, plan_in_hindsight, routed, warm_up
-from aoi_planner.planning.route import Stop, Waypoint
+from aoi_planner.planning.prediction import Prediction
+from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.planning.timing import hovering_in_turn, timed
 from aoi_planner.planning.windows import Path, uploads_on_track

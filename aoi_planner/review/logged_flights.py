@@ -8,6 +8,7 @@ from aoi_planner.bridge import LandingDetector
 from aoi_planner.errors import InputError
 from aoi_planner.mavlink import (
     Fix,
+    Item,
     Message,
     Telemetry,
     is_autopilot_heartbeat,
@@ -15,6 +16,9 @@ from aoi_planner.mavlink import (
     read_log,
     sender,
 )
+from aoi_planner.review.logged_missions import MissionListener
+
+_IN_THE_AIR_M = 5.0
 
 
 @dataclass
@@ -24,6 +28,12 @@ class LoggedFlight:
     fixes: list[Fix] = field(default_factory=list)
     landing: LandingDetector = field(default_factory=LandingDetector)
     speed_mps: float | None = None  # The mission's, if the log holds its transfer.
+    mission: tuple[Item, ...] = ()  # Likewise, and only if it holds all of it.
+
+    @property
+    def is_cut(self) -> bool:
+        """Whether the log begins or ends with the vehicle in the air."""
+        return self.fixes[0].height_m > _IN_THE_AIR_M or self.landing.down_since_s is None
 
     @property
     def duration_s(self) -> float:
@@ -38,9 +48,11 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
     telemetry = Telemetry()
     flights: list[LoggedFlight] = []
     flight: LoggedFlight | None = None
-    speed_mps = None
+    speed_mps, missions = None, MissionListener()
     for message in read_log(path):
         speed_mps = _commanded_speed_mps(message) or speed_mps
+        if sender(message) == address or getattr(message, "target_system", None) == address[0]:
+            missions.update(message)
         if sender(message) != address:
             continue
         telemetry.update(message, 0.0)
@@ -49,6 +61,7 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
             flights.append(flight)
         if flight is None:
             continue
+        flight.mission = flight.mission or missions.items
         flight.landing.update(message, telemetry)
         fix = telemetry.fix
         if fix and (not flight.fixes or fix.time_s > flight.fixes[-1].time_s):

@@ -1,0 +1,72 @@
+"""A logged flight over a field with ranges: which uploads its track had room for."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from aoi_planner.planning import COLLECTED, NOT_REACHED, UNCONFIRMED, FlownStop, Plan, Stop
+from aoi_planner.review.expectation import expected_plan
+from aoi_planner.review.logged_missions import mission_route
+from aoi_planner.review.logged_sorties import LoggedSortie, hover_result, is_hidden
+from aoi_planner.review.radio_time import fitted_uploads
+
+_NO_MISSION = (
+    "The log holds no mission that serves this field, so the route and the predicted ages are a "
+    "new plan's, which may differ from the one flown."
+)
+
+
+def logged_plan(sorties: Sequence[LoggedSortie], layout: Plan, replan: Callable[[], Plan]) -> Plan:
+    """Return what was to be expected of the log's missions or, without them, of a new plan."""
+    routes = [mission_route(sortie.flight.mission, layout) for sortie in sorties]
+    if all(routes) and (plan := expected_plan(layout, routes)):
+        return plan
+    new = replan()
+    plan = expected_plan(layout, [sortie.waypoints for sortie in new.route]) or new
+    return replace(plan, warnings=(*plan.warnings, _NO_MISSION))
+
+
+def flown_stops(sorties: Sequence[LoggedSortie], layout: Plan, plan: Plan) -> list[FlownStop]:
+    """Return the sensors of `plan`, then any other that was in range or that a gap may hide."""
+    found: dict[str, tuple[str, float | None]] = {}
+    for sortie in sorties:
+        track, return_s = sortie.track, sortie.track.return_s()
+        delivered_s = sortie.delivered_s(layout, return_s)
+        barred_s = track.barred_s()
+        for visit in sortie.visits:
+            found[visit.stop.id] = hover_result(visit, delivered_s, sorties, layout)
+            if found[visit.stop.id][0] == COLLECTED:
+                barred_s.append((visit.arrival_s, visit.arrival_s + visit.stop.dwell_s))
+        owed = {s.id: s for s in layout.stops if s.range_m is not None and s.id not in found}
+        fitted = fitted_uploads(track.path, barred_s, [*owed.values()], layout.settings.radio)
+        for name, (begin_s, _) in fitted.items():
+            is_dated = not track.may_hide_range(owed[name], layout.speed_mps, after_s=begin_s)
+            age_s = delivered_s - begin_s if is_dated and delivered_s is not None else None
+            found[name] = COLLECTED, age_s
+    predicted_s = {stop.id: stop.age_s for stop in plan.stops}
+    results = []
+    for stop in (*plan.stops, *(each for each in layout.stops if each.id not in predicted_s)):
+        outcome, age_s = found.get(stop.id) or (
+            _unserved(stop, stop.id in predicted_s, sorties, layout),
+            None,
+        )
+        if outcome:
+            result = FlownStop(stop.id, outcome, predicted_s.get(stop.id, math.nan), age_s)
+            results.append(replace(result, by_range=stop.range_m is not None))
+    return results
+
+
+def _unserved(stop: Stop, is_expected: bool, sorties: Sequence[LoggedSortie], layout: Plan) -> str:
+    """Return the outcome of a sensor with no upload seen; nothing if it had no part in the log."""
+    tracks = [sortie.track for sortie in sorties]
+    if stop.range_m is None:
+        met, is_in_doubt = [], is_hidden(stop, sorties, layout)
+    else:
+        met = [track for track in tracks if track.path.windows_s(stop, stop.range_m)]
+        # The uploads of a gap are crowded into what was seen, and may have taken this one's turn.
+        is_in_doubt = any(track.has_gaps for track in met) or any(
+            track.may_hide_range(stop, layout.speed_mps) for track in tracks
+        )
+    if is_in_doubt or (is_expected and any(sortie.flight.is_cut for sortie in sorties)):
+        return UNCONFIRMED
+    return NOT_REACHED if is_expected or met else ""
