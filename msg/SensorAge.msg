@@ -10,3 +10,4 @@ string outcome
 float64 predicted_age_s
 float64 flown_age_s       # NaN unless both the arrival and the delivery were seen.
 bool upload_reported      # Without it, COLLECTED means that the vehicle was seen to hover.
+bool by_range             # Its turn was a window in range, so read that as seen in range.

@@ -1,4 +1,5 @@
 # A hover over a sensor began (within 2 m, below 1 m/s) or ended. Reliable, not latched.
+# With a range: its upload is due and the vehicle is in range, or that is over.
 
 uint8 BEGAN=0
 uint8 ENDED=1

@@ -149,6 +149,7 @@ def report_message(landed: Landed) -> msg.AgeReport:
                 predicted_age_s=float(stop.predicted_age_s),
                 flown_age_s=_number(stop.flown_age_s),
                 upload_reported=stop.upload_reported,
+                by_range=stop.by_range,
             )
             for stop in flown.stops
         ],
@@ -168,6 +169,7 @@ def flown_from(message: msg.AgeReport) -> Flown:
             sensor.predicted_age_s,
             _known(sensor.flown_age_s),
             sensor.upload_reported,
+            sensor.by_range,
         )
         for sensor in message.sensors
     )

@@ -1,6 +1,6 @@
 """The mission whose transfer a log holds, and the route that it describes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from aoi_planner.field import to_local
@@ -43,9 +43,7 @@ def mission_route(items: Sequence[Item], layout: Plan) -> tuple[Waypoint, ...]:
     assert layout.home is not None
     forms, speed_mps = layout.vehicle.profile.items, layout.speed_mps
     points: list[Waypoint] = []
-    for item in items[forms.first_is_home :]:
-        if item.command in _ENDINGS:
-            break
+    for item in _in_turn(items, first_seq=int(forms.first_is_home)):
         is_placed = item.frame in _ABOVE_HOME and abs(item.x) <= 9e8 and abs(item.z) < 1e5
         if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
             speed_mps = item.params[1] if item.params[0] < 2 and item.params[1] > 0 else speed_mps
@@ -57,14 +55,25 @@ def mission_route(items: Sequence[Item], layout: Plan) -> tuple[Waypoint, ...]:
             points.append(Waypoint(item.position, east_m, north_m, item.z, speed_mps, hold_s))
         elif item.command == mavlink.MAV_CMD_NAV_DELAY and points:
             points[-1] = replace(points[-1], hold_s=_rest_s(item.params[0], layout))
-        elif item.command <= mavlink.MAV_CMD_NAV_LAST:  # Splines, loiters, heights above terrain.
-            return ()
+        elif item.command <= mavlink.MAV_CMD_NAV_LAST or item.command == mavlink.MAV_CMD_DO_JUMP:
+            return ()  # Splines, loiters, loops, heights above terrain.
     if len(points) < 2:
         return ()
     last = points[-1]
     if last.is_hover or max(abs(last.east_m), abs(last.north_m)) > _AT_HOME_M:
         points.append(replace(points[0], speed_mps=speed_mps))
     return tuple(points)
+
+
+def _in_turn(items: Sequence[Item], first_seq: int) -> Iterator[Item]:
+    """Yield the items up to the landing, less those jumped over, as waits for late uploads are."""
+    seq = first_seq
+    while seq < len(items) and items[seq].command not in _ENDINGS:
+        item, seq = items[seq], seq + 1
+        if item.command == mavlink.MAV_CMD_DO_JUMP and seq <= item.params[0] < len(items):
+            seq = int(item.params[0]) if item.params[1] else seq
+        else:
+            yield item
 
 
 def _rest_s(hold_s: float, layout: Plan) -> float:

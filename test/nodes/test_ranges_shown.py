@@ -5,8 +5,10 @@ import math
 
 import pytest
 
+from aoi_planner.bridge import Landed, State
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, LocalPoint, Sensor, check_field
+from aoi_planner.planning import COLLECTED, Flown, FlownStop
 from support.drawn_plan import drawn_plan
 from support.rig import make_plan
 
@@ -28,6 +30,19 @@ def test_a_sensor_map_carries_ranges_and_0_is_none():
     message.sensors[1].range_m = -1.0
     with pytest.raises(InputError, match="'b': range_m is -1"):
         check_field(conversions.field_from(message))
+
+
+def test_a_mission_carries_a_plan_with_ranges_whole():
+    plan = drawn_plan()
+    received = conversions.plan_from(conversions.mission_message(plan))
+    assert received == plan
+    assert [upload.begin_s for upload in received.route[0].uploads] == [30, 70, 110, 115, 175]
+
+
+def test_an_age_report_tells_a_pass_from_a_hover():
+    stops = FlownStop("a", COLLECTED, 9, 8, by_range=True), FlownStop("b", COLLECTED, 5, 4)
+    message = conversions.report_message(Landed(drawn_plan(), Flown(stops), State.COMPLETE))
+    assert [stop.words for stop in conversions.flown_from(message).stops] == ["in range", "hovered"]
 
 
 @pytest.mark.parametrize("empty", [0.0, math.nan])
