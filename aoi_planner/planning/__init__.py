@@ -13,7 +13,7 @@ from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.ordering import RESERVE, ordered
 from aoi_planner.planning.plan import Plan
-from aoi_planner.planning.planner import is_compiled, plan_field, plan_in_hindsight, routed, warm_up
+from aoi_planner.planning.planner import is_compiled, plan_field, plan_in_hindsight, warm_up
 from aoi_planner.planning.prediction import Prediction
 from aoi_planner.planning.reach import LATE_S, Reach
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
