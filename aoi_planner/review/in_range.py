@@ -29,6 +29,9 @@ def logged_plan(sorties: Sequence[LoggedSortie], layout: Plan, replan: Callable[
 def flown_stops(sorties: Sequence[LoggedSortie], layout: Plan, plan: Plan) -> list[FlownStop]:
     """Return the sensors of `plan`, then any other that was in range or that a gap may hide."""
     found: dict[str, tuple[str, float | None]] = {}
+    # These had room alone, but not beside the others. The log does not show who lost the turn.
+    crowded_out: dict[str, tuple[str, None]] = {}
+    radio = layout.settings.radio
     for sortie in sorties:
         track, return_s = sortie.track, sortie.track.return_s()
         delivered_s = sortie.delivered_s(layout, return_s)
@@ -38,7 +41,10 @@ def flown_stops(sorties: Sequence[LoggedSortie], layout: Plan, plan: Plan) -> li
             if found[visit.stop.id][0] == COLLECTED:
                 barred_s.append((visit.arrival_s, visit.arrival_s + visit.stop.dwell_s))
         owed = {s.id: s for s in layout.stops if s.range_m is not None and s.id not in found}
-        fitted = fitted_uploads(track.path, barred_s, [*owed.values()], layout.settings.radio)
+        fitted = fitted_uploads(track.path, barred_s, [*owed.values()], radio)
+        for name in owed.keys() - fitted.keys():
+            if fitted_uploads(track.path, barred_s, [owed[name]], radio):
+                crowded_out[name] = UNCONFIRMED, None
         for name, (begin_s, _) in fitted.items():
             is_dated = not track.may_hide_range(owed[name], layout.speed_mps, after_s=begin_s)
             age_s = delivered_s - begin_s if is_dated and delivered_s is not None else None
@@ -46,10 +52,8 @@ def flown_stops(sorties: Sequence[LoggedSortie], layout: Plan, plan: Plan) -> li
     predicted_s = {stop.id: stop.age_s for stop in plan.stops}
     results = []
     for stop in (*plan.stops, *(each for each in layout.stops if each.id not in predicted_s)):
-        outcome, age_s = found.get(stop.id) or (
-            _unserved(stop, stop.id in predicted_s, sorties, layout),
-            None,
-        )
+        known = found.get(stop.id) or crowded_out.get(stop.id)
+        outcome, age_s = known or (_unserved(stop, stop.id in predicted_s, sorties, layout), None)
         if outcome:
             result = FlownStop(stop.id, outcome, predicted_s.get(stop.id, math.nan), age_s)
             results.append(replace(result, by_range=stop.range_m is not None))
@@ -60,13 +64,10 @@ def _unserved(stop: Stop, is_expected: bool, sorties: Sequence[LoggedSortie], la
     """Return the outcome of a sensor with no upload seen; nothing if it had no part in the log."""
     tracks = [sortie.track for sortie in sorties]
     if stop.range_m is None:
-        met, is_in_doubt = [], is_hidden(stop, sorties, layout)
+        was_in_range, is_in_doubt = False, is_hidden(stop, sorties, layout)
     else:
-        met = [track for track in tracks if track.path.windows_s(stop, stop.range_m)]
-        # The uploads of a gap are crowded into what was seen, and may have taken this one's turn.
-        is_in_doubt = any(track.has_gaps for track in met) or any(
-            track.may_hide_range(stop, layout.speed_mps) for track in tracks
-        )
+        was_in_range = any(track.path.windows_s(stop, stop.range_m) for track in tracks)
+        is_in_doubt = any(track.may_hide_range(stop, layout.speed_mps) for track in tracks)
     if is_in_doubt or (is_expected and any(sortie.flight.is_cut for sortie in sorties)):
         return UNCONFIRMED
-    return NOT_REACHED if is_expected or met else ""
+    return NOT_REACHED if is_expected or was_in_range else ""

@@ -48,10 +48,6 @@ class Track:
         self.path = Path(times_s, np.column_stack([self._places_m, self._heights_m]))
         self._fastest_mps = max(fix.speed_mps for fix in flight.fixes)
 
-    @property
-    def has_gaps(self) -> bool:
-        return bool(self._gaps)
-
     def visit_to(self, stop: Stop) -> LoggedVisit | None:
         assert stop.position is not None
         away_m = np.hypot(*(self._places_m - (stop.east_m, stop.north_m)).T)

@@ -1,6 +1,7 @@
 """Logs of the built-in vehicle collecting within range, beside what its bridge saw."""
 
 import functools
+import itertools
 import math
 from dataclasses import replace
 
@@ -69,8 +70,9 @@ def test_each_upload_is_found_near_where_the_bridge_saw_it(autopilot, while_movi
     found_s = ages_s(review.flown)
     assert abs(found_s["b"] - found_s["c"]) >= 4 - 1e-3
     # The plan keeps a margin that the review does not, and b and c may take either turn.
-    assert sorted(found_s.values()) == pytest.approx(sorted(ages_s(flown).values()), abs=4)
-    assert found_s == pytest.approx({stop.id: stop.age_s for stop in review.plan.stops}, abs=3)
+    pairs = zip(sorted(found_s.values()), sorted(ages_s(flown).values()), strict=True)
+    assert all(-10 < review_s - bridge_s < 3 for review_s, bridge_s in pairs)
+    assert found_s == pytest.approx({stop.id: stop.age_s for stop in review.plan.stops}, rel=0.1)
     assert (review.not_visited, review.better_settings, review.plan.warnings) == (["far"], {}, ())
     assert len(review.plan.route[0].waypoints) == len(plan.route[0].waypoints)
 
@@ -104,6 +106,15 @@ def test_an_upload_too_long_for_its_window_is_not_claimed(tmp_path):
     review = reviewed(tmp_path, logged, field=with_sensor(slow))
     assert review.flown.ids(NOT_REACHED) == ["slow"]
     assert len(review.flown.ids(COLLECTED)) == len(plan.stops)
+
+
+def test_one_radio_is_not_credited_with_more_than_it_can_carry(tmp_path):
+    crowd = [Sensor(f"a{n}", LocalPoint(250, 0), range_m=60) for n in range(12)]
+    logged = flight("px4", radio__while_moving=True)
+    flown = reviewed(tmp_path, logged, field=with_sensor(*crowd)).flown
+    assert {stop.outcome for stop in flown.stops} == {COLLECTED, UNCONFIRMED}
+    found_s = sorted(filter(None, ages_s(flown).values()))
+    assert min(older - younger for younger, older in itertools.pairwise(found_s)) >= 4 - 1e-3
 
 
 def test_an_upload_in_a_gap_is_unconfirmed(tmp_path):

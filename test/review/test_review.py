@@ -70,6 +70,14 @@ def test_suggested_settings_predict_a_windy_flight_better(tmp_path):
     assert errors_s[1] < errors_s[0] / 3
 
 
+def test_passes_are_not_taken_for_hovers_by_the_calibration(tmp_path):
+    line = {f"s{k}": (80 * k, 0) for k in range(1, 9)}
+    plan = make_plan("px4", {"s8": line["s8"]})
+    path, _ = logged_flight(tmp_path, plan)
+    review = review_log(path, field_of(line), plan.settings, None)
+    assert (len(review.flown.stops), review.better_settings) == (8, {})
+
+
 def test_the_wrong_field_or_file_is_refused(tmp_path):
     plan = make_plan("px4")
     path, _ = logged_flight(tmp_path, plan)
