@@ -1,7 +1,7 @@
 """Simulated ground sensors, and the example of a radio driver: `visit` -> `upload`.
 
-A real driver keeps this shape. It starts its transfer when a hover begins, without blocking the
-callback; publishes one Upload when the transfer ends; and gives up when the hover does.
+A real driver keeps this shape. It starts its transfer when a visit begins, without blocking the
+callback; publishes one Upload when the transfer ends; and gives up when the visit does.
 """
 
 from rclpy.timer import Timer

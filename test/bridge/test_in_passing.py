@@ -83,7 +83,9 @@ def test_every_upload_is_whole_in_range_and_as_fresh_as_planned(autopilot, delay
     assert driver.farthest_m <= RANGE_M
     assert min(driver.longest_s.values()) >= DWELL_S - 0.11
     assert (driver.fastest_mps > 1) == while_moving
-    assert {stop.words for stop in landed.flown.stops} == {"in range" if delays_s is None else "collected"}
+    assert {stop.words for stop in landed.flown.stops} == {
+        "in range" if delays_s is None else "collected"
+    }
     assert landed.flown.average_age_s == pytest.approx(plan.average_age_s, rel=0.03)
     assert not rig.orders(sent)
 

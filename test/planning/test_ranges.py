@@ -81,7 +81,9 @@ def test_every_upload_is_in_range_alone_and_as_old_as_stated(
     plan = plan_for(sensors, "paper", **values)
     document = json.loads(plan_json(plan))
     assert not plan.warnings or endurance_s
-    assert sorted(stop["id"] for stop in document["stops"]) == [f"s{n}" for n in range(len(sensors))]
+    assert sorted(stop["id"] for stop in document["stops"]) == [
+        f"s{n}" for n in range(len(sensors))
+    ]
     for number, time_s in enumerate(document["sortie_times_s"], start=1):
         route = [point for point in document["route"] if point["sortie"] == number]
         assert duration_s(route) == pytest.approx(time_s, abs=1e-4)
@@ -117,7 +119,9 @@ def test_one_sensor_uploads_at_the_near_edge_of_its_range_which_is_proven():
 
 
 def test_uploads_that_queue_are_dated_one_after_another():
-    plan = plan_for([(10, 0, 200), (0, 10, 200), (-10, 0, 200)], "paper", radio__data_bytes=0, radio__setup_s=4)
+    plan = plan_for(
+        [(10, 0, 200), (0, 10, 200), (-10, 0, 200)], "paper", radio__data_bytes=0, radio__setup_s=4
+    )
     assert [stop.age_s for stop in plan.stops] == pytest.approx([12, 8, 4], abs=1e-3)
 
 
