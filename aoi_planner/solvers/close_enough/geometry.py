@@ -2,7 +2,7 @@
 
 import math
 
-from aoi_planner.solvers.compiling import Floats, inlined, inner
+from aoi_planner.solvers.compiling import Floats, hidden, inlined
 
 # A point this far outside a disc is in it, so that one put on the edge survives rounding.
 SLACK_M = 1e-7
@@ -36,7 +36,7 @@ def squared_gap(ax: float, ay: float, bx: float, by: float, cx: float, cy: float
     return x * x + y * y
 
 
-@inner
+@hidden
 def into_disc(x: float, y: float, cx: float, cy: float, radius: float) -> tuple[float, float]:
     """Return the point of the disc that is nearest to x, y."""
     apart = norm(x - cx, y - cy)
@@ -45,7 +45,7 @@ def into_disc(x: float, y: float, cx: float, cy: float, radius: float) -> tuple[
     return cx + (x - cx) * radius / apart, cy + (y - cy) * radius / apart
 
 
-@inner
+@hidden
 def least_detour(
     ax: float, ay: float, bx: float, by: float, cx: float, cy: float, radius: float
 ) -> tuple[float, float]:
@@ -70,7 +70,7 @@ def least_detour(
     return cx + radius * ux, cy + radius * uy
 
 
-@inner
+@hidden
 def into_both(
     x: float, y: float, cx: float, cy: float, radius: float, ox: float, oy: float, other: float
 ) -> tuple[float, float]:

@@ -12,14 +12,14 @@ from aoi_planner.solvers.close_enough.polyline import (
     reverse,
 )
 from aoi_planner.solvers.close_enough.state import KIND, State, X, Y, below, uniform
-from aoi_planner.solvers.compiling import inner
+from aoi_planner.solvers.compiling import hidden
 
 RUIN, REVERSE, SHIFT, EXCHANGE, NUDGE, SPLIT, DROP, RELAX, PREFER, RESIZE, MOVES = range(11)
 
 _LONGEST_RUN = 6
 
 
-@inner
+@hidden
 def change(state: State, move: int) -> bool:
     """Make a move at a random place. Return false if it came to nothing."""
     rows, tally = state.rows, state.tally
@@ -47,7 +47,7 @@ def change(state: State, move: int) -> bool:
     return True
 
 
-@inner
+@hidden
 def _step(state: State) -> tuple[float, float]:
     """Return a step in any direction, of a size from very fine to the spacing of points."""
     length = state.numbers[at.SPACING] * math.exp(-5 * uniform(state.tally))
@@ -55,7 +55,7 @@ def _step(state: State) -> tuple[float, float]:
     return length * math.cos(angle), length * math.sin(angle)
 
 
-@inner
+@hidden
 def _near(state: State, x: float, y: float, but_first: int, but_last: int) -> int:
     """Return one of the rows nearest to a place, outside a range; or -1."""
     rows, least, best = state.rows, math.inf, -1
@@ -69,7 +69,7 @@ def _near(state: State, x: float, y: float, but_first: int, but_last: int) -> in
     return best
 
 
-@inner
+@hidden
 def _ruin(state: State, row: int) -> None:
     """Remove a run of points, and often runs on the stretches that pass near it."""
     rows, tally = state.rows, state.tally
@@ -85,7 +85,7 @@ def _ruin(state: State, row: int) -> None:
             return
 
 
-@inner
+@hidden
 def _sortie_of(state: State, leg: int) -> tuple[int, int]:
     """Return the home rows on either side of a leg."""
     if state.tally[at.SORTIES] == 1:
@@ -98,14 +98,14 @@ def _sortie_of(state: State, leg: int) -> tuple[int, int]:
     return home, start
 
 
-@inner
+@hidden
 def _leg_near(state: State, row: int, but_first: int, but_last: int) -> int:
     """Return a leg at one of the rows nearest to `row`, outside a range of rows."""
     near = _near(state, state.rows[row, X], state.rows[row, Y], but_first, but_last)
     return int(min(max(near + below(state.tally, 2), 1), state.tally[at.SIZE] - 1))
 
 
-@inner
+@hidden
 def _reverse(state: State, leg: int) -> bool:
     """2-opt. Between two sorties it joins their beginnings, and their ends."""
     home, start = _sortie_of(state, leg)
@@ -122,7 +122,7 @@ def _reverse(state: State, leg: int) -> bool:
     return True
 
 
-@inner
+@hidden
 def _swap(state: State, first: int, middle: int, end: int, keep: int) -> None:
     """Swap the rows before and from `middle`. Bits 0 and 1 of `keep` keep their directions."""
     reverse(state, first, end - 1)
@@ -133,7 +133,7 @@ def _swap(state: State, first: int, middle: int, end: int, keep: int) -> None:
         reverse(state, first, cut - 1)
 
 
-@inner
+@hidden
 def _shift(state: State, row: int) -> bool:
     """Or-opt: move a run of points, either way round, to a leg near one of its ends."""
     tally = state.tally
@@ -151,7 +151,7 @@ def _shift(state: State, row: int) -> bool:
     return leg < first or leg > last + 1
 
 
-@inner
+@hidden
 def _exchange(state: State, leg: int) -> bool:
     """Let two sorties swap what they fly before two legs that are near each other."""
     home, start = _sortie_of(state, leg)
@@ -169,7 +169,7 @@ def _exchange(state: State, leg: int) -> bool:
     return True
 
 
-@inner
+@hidden
 def _nudge(state: State, row: int) -> None:
     """Move a point: anywhere, along one of its legs, or together with the next."""
     rows, way = state.rows, uniform(state.tally)
@@ -185,7 +185,7 @@ def _nudge(state: State, row: int) -> None:
         rows[moved, Y] += dy
 
 
-@inner
+@hidden
 def _split(state: State, leg: int) -> bool:
     """Add a point beside a leg, or part of the way from it to a sensor nearby."""
     rows, discs, tally = state.rows, state.discs, state.tally
@@ -208,7 +208,7 @@ def _split(state: State, leg: int) -> bool:
     return add_point(state, leg, x, y, float(kind))
 
 
-@inner
+@hidden
 def _drop(state: State, row: int) -> None:
     """Remove a point, or merge it with the next."""
     rows = state.rows
@@ -221,7 +221,7 @@ def _drop(state: State, row: int) -> None:
         rows[row, Y] += share * (y - rows[row, Y])
 
 
-@inner
+@hidden
 def _change_sensor(state: State, move: int) -> bool:
     """Hand a sensor to another sortie, or change how much of its radius is used."""
     rows, discs, tally = state.rows, state.discs, state.tally

@@ -9,7 +9,7 @@ import math
 from aoi_planner.solvers.close_enough import state as at
 from aoi_planner.solvers.close_enough.geometry import SLACK_M, interpolate, norm, squared_gap
 from aoi_planner.solvers.close_enough.state import COUNT, FIRST, KIND, OPEN, State, X, Y
-from aoi_planner.solvers.compiling import Floats, inlined, inner
+from aoi_planner.solvers.compiling import Floats, hidden, inlined
 
 
 @inlined
@@ -18,7 +18,7 @@ def copy_row(source: Floats, row: int, target: Floats, place: int) -> None:
         target[place, column] = source[row, column]
 
 
-@inner
+@hidden
 def copy_rows(source: Floats, target: Floats, size: int) -> None:
     for row in range(size):
         copy_row(source, row, target, row)
@@ -40,7 +40,7 @@ def serves(rows: Floats, leg: int, discs: Floats, sensor: int, slack_m: float) -
     return bool(squared_gap(ax, ay, bx, by, cx, cy) <= reach * reach)
 
 
-@inner
+@hidden
 def open_leg(state: State, leg: int) -> None:
     rows, lists, tally = state.rows, state.lists, state.tally
     first, count = int(rows[leg, FIRST]), int(rows[leg, COUNT])
@@ -59,13 +59,13 @@ def open_leg(state: State, leg: int) -> None:
             tally[at.NEEDY_SIZE] += 1
 
 
-@inner
+@hidden
 def open_point(state: State, row: int) -> None:
     open_leg(state, row)
     open_leg(state, row + 1)
 
 
-@inner
+@hidden
 def remove_point(state: State, row: int) -> None:
     open_point(state, row)
     state.tally[at.SIZE] -= 1
@@ -74,7 +74,7 @@ def remove_point(state: State, row: int) -> None:
     state.tally[at.WORK] += 2 * (state.tally[at.SIZE] - row)
 
 
-@inner
+@hidden
 def add_point(state: State, leg: int, x: float, y: float, kind: float) -> bool:
     """Split a leg at a new point. Return false if there is no room."""
     rows, size = state.rows, state.tally[at.SIZE]
@@ -89,7 +89,7 @@ def add_point(state: State, leg: int, x: float, y: float, kind: float) -> bool:
     return True
 
 
-@inner
+@hidden
 def reverse(state: State, first: int, last: int) -> None:
     """Turn rows `first` to `last` round."""
     rows, spare = state.rows, len(state.rows) - 1
@@ -113,7 +113,7 @@ def reverse(state: State, first: int, last: int) -> None:
     state.tally[at.WORK] += 8 * (last - first)
 
 
-@inner
+@hidden
 def find_gaps(state: State) -> None:
     """List the open legs that may serve sensors."""
     rows, count = state.rows, 0
@@ -125,7 +125,7 @@ def find_gaps(state: State) -> None:
     state.tally[at.WORK] += 20 + state.tally[at.SIZE]
 
 
-@inner
+@hidden
 def measure(state: State) -> float:
     """Time the legs that have changed. Return the time of the stops and of all legs not free."""
     rows, pace, total_s = state.rows, state.pace_s_per_m, 0.0
@@ -147,7 +147,7 @@ def measure(state: State) -> float:
     return total_s
 
 
-@inner
+@hidden
 def _turn_crossings(state: State, leg: int) -> None:
     """Give a leg that was turned round a copy of its crossings, as met from its other end."""
     rows, crossings, top = state.rows, state.crossings, state.tally[at.TOP]
@@ -167,7 +167,7 @@ def _turn_crossings(state: State, leg: int) -> None:
     state.tally[at.WORK] += 15 * count
 
 
-@inner
+@hidden
 def _sort_crossings(crossings: Floats, first: int, end: int) -> None:
     """Shell's sort, by entry."""
     gap = 1
@@ -185,7 +185,7 @@ def _sort_crossings(crossings: Floats, first: int, end: int) -> None:
         gap //= 3
 
 
-@inner
+@hidden
 def close_legs(state: State) -> bool:
     """Find the discs of every open leg. Return false if there is no room for them."""
     rows, tally = state.rows, state.tally
@@ -204,7 +204,7 @@ def close_legs(state: State) -> bool:
     return bool(tally[at.TOP] <= len(state.crossings))
 
 
-@inner
+@hidden
 def _scan(state: State, leg: int) -> None:
     rows, discs, crossings = state.rows, state.discs, state.crossings
     ax, ay, bx, by = rows[leg - 1, X], rows[leg - 1, Y], rows[leg, X], rows[leg, Y]
@@ -244,7 +244,7 @@ def _scan(state: State, leg: int) -> None:
         state.tally[at.WORK] += 35 * (top - first)
 
 
-@inner
+@hidden
 def settle(state: State, is_accepted: bool) -> None:
     """End a move: keep the polyline under trial, or go back to the one before."""
     lists, tally = state.lists, state.tally

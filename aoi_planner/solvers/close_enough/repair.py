@@ -23,13 +23,13 @@ from aoi_planner.solvers.close_enough.polyline import (
     serves,
 )
 from aoi_planner.solvers.close_enough.state import COUNT, KIND, OPEN, State, X, Y, below, uniform
-from aoi_planner.solvers.compiling import inlined, inner
+from aoi_planner.solvers.compiling import hidden
 
 _BLINK = 0.03  # the chance of overlooking a leg, which varies the repairs
 _BISECTIONS = 4
 
 
-@inlined
+@hidden
 def _is_served(state: State, sensor: int, but_row: int) -> bool:
     """Whether an open leg serves the sensor, leaving out the two at a row."""
     for gap in range(state.tally[at.GAPS_SIZE]):
@@ -41,7 +41,7 @@ def _is_served(state: State, sensor: int, but_row: int) -> bool:
     return False
 
 
-@inner
+@hidden
 def repair(state: State, depth: float) -> bool:
     """Add points until every sensor is served. Return false if there is no room for them."""
     needy, tally = state.lists[at.NEEDY], state.tally
@@ -66,7 +66,7 @@ def repair(state: State, depth: float) -> bool:
     return True
 
 
-@inner
+@hidden
 def _insert(state: State, sensor: int, depth: float) -> bool:
     """Add a point in the sensor's disc where that lengthens the polyline least."""
     rows, discs, size = state.rows, state.discs, state.tally[at.SIZE]
@@ -102,7 +102,7 @@ def _insert(state: State, sensor: int, depth: float) -> bool:
     )
 
 
-@inner
+@hidden
 def _share_rest(state: State, sensor: int) -> bool:
     """Try to move one of the nearest rests into the sensor's disc, and keep it in its others."""
     rows, discs, own = state.rows, state.discs, state.lists[at.OWN]
@@ -138,7 +138,7 @@ def _share_rest(state: State, sensor: int) -> bool:
     return False
 
 
-@inner
+@hidden
 def _find_own(state: State, row: int) -> int:
     """Open a point's legs, list the sensors that only they serve, and return how many."""
     rows, count = state.rows, 0
@@ -158,7 +158,7 @@ def _find_own(state: State, row: int) -> int:
     return count
 
 
-@inner
+@hidden
 def _lost(state: State, row: int, count: int, x: float, y: float) -> int:
     """Move a point. Return one of its own sensors that this leaves unserved, or -1."""
     rows = state.rows
@@ -174,7 +174,7 @@ def _lost(state: State, row: int, count: int, x: float, y: float) -> int:
     return -1
 
 
-@inner
+@hidden
 def relax(state: State, row: int, depth: float) -> bool:
     """Shorten the two legs at a point as far as its sensors allow. Return whether it went."""
     rows, discs = state.rows, state.discs
@@ -223,7 +223,7 @@ def relax(state: State, row: int, depth: float) -> bool:
     return False
 
 
-@inner
+@hidden
 def tighten(state: State, depth: float, spreads: bool) -> None:
     """Relax the points between open legs, and those at their ends if it `spreads`."""
     rows, row = state.rows, 1

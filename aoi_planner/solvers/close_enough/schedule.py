@@ -11,12 +11,12 @@ import math
 from aoi_planner.solvers.close_enough import state as at
 from aoi_planner.solvers.close_enough.geometry import interpolate, norm
 from aoi_planner.solvers.close_enough.state import ENTRY, EXIT, KIND, LATER, SENSOR, State, X, Y
-from aoi_planner.solvers.compiling import Floats, Ints, inlined, inner
+from aoi_planner.solvers.compiling import Floats, Ints, hidden, inlined
 
 _SERVED = -2  # in the list CHOSEN, which otherwise holds a window in the sensor's sortie
 
 
-@inner
+@hidden
 def price(state: State) -> float:
     """Fill in `jobs` and `times`, note the value and the overrun, and return the cost."""
     rows, numbers, lists, jobs = state.rows, state.numbers, state.lists, state.jobs
@@ -70,7 +70,7 @@ def price(state: State) -> float:
     )
 
 
-@inner
+@hidden
 def _find_windows(state: State) -> bool:
     """List each sortie's windows by entry, and choose each sensor's sortie."""
     rows, times, discs, windows = state.rows, state.times, state.discs, state.windows
@@ -170,7 +170,7 @@ def _pop(heap: Ints, size: int, windows: Floats, upload_s: Floats) -> int:
     return int(top)
 
 
-@inner
+@hidden
 def _dispatch(state: State, first: int, end: int, done: int, home: int, start: int) -> int:
     """Give one sortie's sensors a job each, from job `done`. Return the jobs so far."""
     windows, heap, jobs, chosen = state.windows, state.heap, state.jobs, state.lists[at.CHOSEN]
@@ -211,7 +211,7 @@ def _dispatch(state: State, first: int, end: int, done: int, home: int, start: i
     return done
 
 
-@inner
+@hidden
 def _follow_order(
     state: State, first: int, end: int, done: int, sortie: int, home: int, start: int
 ) -> int:
@@ -256,7 +256,7 @@ def _upload_at(rows: Floats, discs: Floats, upload_s: Floats, sensor: int, place
     return interpolate(upload_s[sensor], norm(x, y) / radius if radius > 0 else 0.0)
 
 
-@inner
+@hidden
 def _upload_s(
     state: State, sensor: int, entry: float, exit_: float, home: int, start: int
 ) -> float:
@@ -271,7 +271,7 @@ def _upload_s(
     return total_s / 3
 
 
-@inner
+@hidden
 def _likely_upload_s(
     state: State, sensor: int, entry: float, closes: float, home: int, start: int
 ) -> float:

@@ -8,7 +8,7 @@ from aoi_planner.solvers.close_enough.polyline import close_legs, copy_rows, mea
 from aoi_planner.solvers.close_enough.repair import repair, tighten
 from aoi_planner.solvers.close_enough.schedule import price
 from aoi_planner.solvers.close_enough.state import State, uniform
-from aoi_planner.solvers.compiling import Floats, inner, kernel
+from aoi_planner.solvers.compiling import Floats, hidden, kernel
 
 
 @kernel
@@ -18,7 +18,7 @@ def load(state: State) -> float:
     It is infinite if they need more room.
     """
     tally, numbers = state.tally, state.numbers
-    for attempt in range(2):
+    for _ in range(2):
         tally[at.TOP] = tally[at.FREED_SIZE] = tally[at.NEEDY_SIZE] = 0
         for row in range(tally[at.SIZE]):
             state.rows[row, at.COUNT] = at.OPEN
@@ -27,7 +27,7 @@ def load(state: State) -> float:
         cost = measure(state)
         if not close_legs(state):
             return math.inf
-        settle(state, attempt >= 0)
+        settle(state, True)
         for sensor in range(len(state.discs)):
             if state.lists[at.COVERS, sensor] == 0:
                 state.lists[at.NEEDY, tally[at.NEEDY_SIZE]] = sensor
@@ -43,7 +43,7 @@ def load(state: State) -> float:
     return cost
 
 
-@inner
+@hidden
 def _keep(state: State, cost: float) -> None:
     """Note the cost of the polyline just accepted, and save it if it is the best that fits."""
     numbers, discs = state.numbers, state.discs
@@ -79,7 +79,7 @@ def anneal(state: State, odds: Floats, heat: float, longer_s: float, work: int) 
             is_coarse = move <= moves.EXCHANGE
             if not is_timed or move == moves.RELAX or (is_coarse and uniform(tally) < 0.7):
                 tighten(state, depth, move != moves.RELAX and (not is_timed or draw * 1e3 % 2 < 1))
-                tighten(state, depth, move < 0)
+                tighten(state, depth, False)
             cost = length_s = measure(state)
             added_s = length_s - numbers[at.KEPT_LENGTH]
             is_accepted = added_s <= (longer_s if is_timed else heat) * allowance

@@ -6,5 +6,5 @@ nanoseconds it takes on the benchmark machine. Budgets in work keep a solve repr
 """
 
 from aoi_planner.solvers.compiling.cache import is_complete
-from aoi_planner.solvers.compiling.jit import Floats, Ints, inlined, inner, integers, kernel
+from aoi_planner.solvers.compiling.jit import Floats, Ints, hidden, inlined, inner, integers, kernel
 from aoi_planner.solvers.compiling.loading import Group, load, warm_up

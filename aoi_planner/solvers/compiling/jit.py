@@ -33,6 +33,17 @@ def inlined(function: _Function) -> _Function:
     return _jit(function, forceinline=True)
 
 
+def hidden(function: _Function) -> _Function:
+    """As `inner`, and quicker to compile if it takes many arrays. Python cannot call it."""
+    from numba import types
+
+    compiled: Any = _jit(function, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    # Otherwise numba compiles it again for each constant that a caller's variable starts from.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, kws: template(tuple(map(types.unliteral, args)), kws)
+    return cast(_Function, compiled)
+
+
 def _jit(function: _Function, **options: Any) -> _Function:
     import numba
 
