@@ -41,8 +41,12 @@ def checked(problem: CloseEnoughProblem) -> CloseEnoughProblem:
     )
 
 
-def check_start(problem: CloseEnoughProblem, orders: Orders, effort: float) -> None:
-    """Raise InputError unless the orders hold each sensor once, and the effort is usable."""
+def check_start(
+    problem: CloseEnoughProblem, relaxed: CloseEnoughProblem, orders: Orders, effort: float
+) -> None:
+    """Raise InputError unless the other arguments suit the problem."""
+    if (relaxed.size, relaxed.objective) != (problem.size, problem.objective):
+        raise InputError("The relaxed problem must have the same sensors and objective.")
     if sorted(sensor for order in orders for sensor in order) != list(range(problem.size)):
         raise InputError(f"first_orders must hold each sensor from 0 to {problem.size - 1} once.")
     if not (is_a(effort, Real) and 0 < effort < math.inf):

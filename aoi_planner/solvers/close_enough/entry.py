@@ -28,11 +28,13 @@ def warm_up() -> None:
 
 
 def _search_tiny_field() -> None:
+    from aoi_planner.solvers.close_enough.bounds import Bounds
     from aoi_planner.solvers.close_enough.strategy import Strategy
 
     ones = np.ones(2)
     problem = CloseEnoughProblem(3 * np.eye(2), ones, np.ones((2, 1)), ones < 0, ones, ones)
-    Strategy(problem, [hovering(problem, [0, 1])], 0, 0.01, Clock()).search()
+    tours, clock = [hovering(problem, [0, 1])], Clock()
+    Strategy(problem, tours, Bounds(problem, clock), 0, 0.01, clock).search()
 
 
 def solve_close_enough(
@@ -70,16 +72,16 @@ def solve_close_enough(
         raise InputError("The solver dp cannot plan with radio ranges; use ga or auto.")
     problem = checked(problem)
     relaxed = problem if relaxed is None else checked(relaxed)
-    check_start(problem, first_orders, effort)
+    check_start(problem, relaxed, first_orders, effort)
     compiling.warm_up("close_enough", [_search_tiny_field], cancel)
 
-    from aoi_planner.solvers.close_enough.bounds import fewest_sorties, lower_bound
+    from aoi_planner.solvers.close_enough.bounds import Bounds
     from aoi_planner.solvers.close_enough.strategy import Strategy
 
     clock = Clock(time_limit_s, cancel, progress)
     tours = [hovering(problem, order) for order in first_orders if len(order)]
-    clock.value, clock.lower_bound = problem.value(tours), lower_bound(relaxed, len(tours))
-    strategy = Strategy(problem, tours, int(seed), effort, clock)
+    bounds = Bounds(relaxed, clock)
+    strategy = Strategy(problem, tours, bounds, int(seed), effort, clock)
     if solver in _ORDER_KEEPERS:
         strategy.keep_order()
     else:
@@ -87,8 +89,8 @@ def solve_close_enough(
     tours = sorted(strategy.tours, key=lambda tour: (-len(tour.uploads), tour.order))
     if not all(map(problem.fits, tours)):
         raise InputError(f"No sorties were found that keep the limit of {problem.limit_s:g} s.")
-    value, bound = problem.value(tours), lower_bound(relaxed, len(tours))
-    optimal = len(tours) <= fewest_sorties(relaxed) and value <= bound * (1 + TOLERANCE)
+    value, bound = problem.value(tours), bounds.value(len(tours))
+    optimal = len(tours) <= bounds.fewest_sorties and value <= bound * (1 + TOLERANCE)
     bound = value if optimal else min(bound, value)
     clock.report(value, bound, is_last=True)
     name = "ga" if solver == "auto" else solver

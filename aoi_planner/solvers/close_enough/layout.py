@@ -34,13 +34,28 @@ def layout_of(problem: CloseEnoughProblem, tours: Sequence[Tour]) -> Layout:
     return Layout(sorties, problem.radii_m, preferred)
 
 
+def joined(problem: CloseEnoughProblem, tours: Sequence[Tour]) -> Layout:
+    """Return the points of `tours` as one sortie."""
+    points = np.vstack(layout_of(problem, tours).sorties)
+    return Layout([points], problem.radii_m, np.full(problem.size, -1.0))
+
+
 def hovering(problem: CloseEnoughProblem, order: Sequence[int]) -> Tour:
     """Return the tour that waits at each centre in turn."""
     sensors = np.asarray(order, dtype=np.int64)
-    return waiting_at(problem, sensors.tolist(), problem.centres_m[sensors])
+    return _waiting_at(problem, sensors.tolist(), problem.centres_m[sensors])
 
 
-def waiting_at(problem: CloseEnoughProblem, order: list[int], places_m: Floats) -> Tour:
+def alone(problem: CloseEnoughProblem, sensor: int) -> Tour:
+    """Return the quickest tour that waits for one sensor somewhere on the line to it."""
+    centre_m = problem.centres_m[[sensor]]
+    inside = min(problem.radii_m[sensor] / max(float(np.linalg.norm(centre_m)), 1e-9), 1.0)
+    shares = np.linspace(1 - inside, 1, problem.upload_s.shape[1])
+    tours = [_waiting_at(problem, [sensor], share * centre_m) for share in shares]
+    return min(tours, key=lambda tour: tour.duration_s)
+
+
+def _waiting_at(problem: CloseEnoughProblem, order: list[int], places_m: Floats) -> Tour:
     """Return the tour that waits for each upload at its own place."""
     points_m = np.vstack(([0.0, 0.0], places_m, [0.0, 0.0]))
     rests: Bools = np.concatenate(([False], problem.at_rest[order], [False]))

@@ -140,12 +140,17 @@ class Search:
         known = passing_s.ravel(), np.repeat(np.arange(len(times), dtype=float), 2)
         begins_s, ends_s = flown_s - jobs[:, at.EXIT], flown_s - jobs[:, at.ENTRY]
         sensors = self._sensor_of[jobs[:, at.SENSOR].astype(np.int64)]
-        places = np.interp(begins_s, *known).tolist(), np.interp(ends_s, *known).tolist()
+        begins, ends = np.interp(begins_s, *known), np.interp(ends_s, *known)
+        # Points that coincide and lose no time are passed at once, so a time may not name one.
+        rests = np.flatnonzero(times[:, at.RESTS])
+        for job in np.flatnonzero(self._problem.at_rest[sensors]):
+            apart_s = np.abs(passing_s[rests].mean(axis=1) - begins_s[job])
+            begins[job] = ends[job] = rests[apart_s.argmin()]
         waits_s = jobs[:, at.WAIT].copy()
         waited_s = np.cumsum(waits_s)
         return Tour(
             points_m=self.state.rows[home : start + 1, : at.KIND][::-1].copy(),
-            uploads=list(zip(sensors.tolist(), *places, strict=True)),
+            uploads=list(zip(sensors.tolist(), begins.tolist(), ends.tolist(), strict=True)),
             begins_s=begins_s + waited_s - waits_s,
             ends_s=ends_s + waited_s,
             waits_s=waits_s,

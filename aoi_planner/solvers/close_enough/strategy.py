@@ -9,15 +9,23 @@ from aoi_planner.solvers.clock import Clock
 from aoi_planner.solvers.close_enough import moves
 from aoi_planner.solvers.close_enough import state as at
 from aoi_planner.solvers.close_enough.annealing import Annealing, Stage
-from aoi_planner.solvers.close_enough.bounds import fewest_sorties
+from aoi_planner.solvers.close_enough.bounds import Bounds
 from aoi_planner.solvers.close_enough.cutting import cut
-from aoi_planner.solvers.close_enough.layout import Layout, layout_of
-from aoi_planner.solvers.close_enough.problem import CloseEnoughProblem, Tour
+from aoi_planner.solvers.close_enough.layout import Layout, alone, joined, layout_of
+from aoi_planner.solvers.close_enough.problem import CloseEnoughProblem, Orders, Tour
 from aoi_planner.solvers.close_enough.search import Goal
 
 _SHAPING = {moves.RUIN: 6.0, moves.REVERSE: 1.5, moves.SHIFT: 1.5, moves.RELAX: 1.0}
 _FINE = {moves.NUDGE: 6.0, moves.SPLIT: 1.5, moves.DROP: 1.0, moves.RELAX: 1.0}
 _COARSE = {moves.RUIN: 2.0, moves.REVERSE: 1.0, moves.SHIFT: 1.0}
+_SHAPING_HEATS = (0.3, 0.003)
+_FIRST_HEATS = (0.2, 0.01)
+_LAST_HEATS = (0.05, 0.002)
+_FIRST_SHARE = 0.5
+_ROUNDS = 100
+# Sorties that use this much of the limit have to mind their flights out.
+_TIGHT = 0.8
+_CUT_SHARES = (1.0, 0.9, 0.7, 0.4)
 
 
 def default_work(size: int) -> float:
@@ -29,61 +37,110 @@ class Strategy:
     """One solve. `tours` is the best answer so far."""
 
     def __init__(
-        self, problem: CloseEnoughProblem, tours: list[Tour], seed: int, effort: float, clock: Clock
+        self,
+        problem: CloseEnoughProblem,
+        tours: list[Tour],
+        bounds: Bounds,
+        seed: int,
+        effort: float,
+        clock: Clock,
     ) -> None:
         self.tours = tours
-        self._problem, self._clock = problem, clock
+        self._problem, self._bounds, self._clock = problem, bounds, clock
         self._annealing = Annealing(problem, seed, effort * default_work(problem.size), clock)
-        self._is_limited = problem.limit_s < math.inf
+        self._is_tight = False
+        self._adopt(tours)
 
     def keep_order(self) -> None:
         """Move only the points and the timing."""
-        stage = self._freshening(len(self.tours), _FINE, (0.03, 1e-4))
         orders = [tour.order for tour in self.tours]
-        stage = replace(stage, goal=replace(stage.goal, orders=orders))
+        stage = self._freshening(len(orders), _FINE, (0.03, 1e-4), orders)
         found = self._annealing.run(stage, [layout_of(self._problem, self.tours)], 0.9)
         self._finish(found[0].layout, orders)
 
     def search(self) -> None:
         """Move the order too, and sensors between sorties."""
-        problem, annealing = self._problem, self._annealing
-        first = layout_of(problem, self.tours)
-        layout = Layout([np.vstack(first.sorties)], first.reach_m, np.full(problem.size, -1.0))
-        is_plain = not (problem.upload_s.any() or problem.turn_s.any() or problem.at_rest.any())
-        if problem.is_max and is_plain and not self._is_limited:
-            layout = self._shortest(layout, 0.97, is_closed=False)
-            self._finish(layout)
-            return
-        layouts = [layout]
-        if self._is_limited:
-            layouts = [self._fewest(layout)]
-        elif problem.is_max:
-            layouts = [self._shortest(layout, 0.2, is_closed=False)]
-        sorties = len(layouts[0].sorties)
-        stage = self._freshening(sorties, _FINE | _COARSE, (0.2, 0.002))
-        self._finish(annealing.run(stage, layouts, 0.93)[0].layout)
+        problem = self._problem
+        starts = [joined(problem, self.tours)]
+        if not self._fits(self.tours) or len(self.tours) > 1:
+            self._find_fewest(starts[0])
+            spent_s = sum(tour.duration_s for tour in self.tours) + problem.spares_s.sum()
+            self._is_tight = spent_s > _TIGHT * len(self.tours) * problem.limit_s
+            starts = [layout_of(problem, self.tours)]
+        if len(self.tours) == 1 and not self._is_tight:
+            has_times = problem.upload_s.any() or problem.turn_s.any() or problem.at_rest.any()
+            is_plain = problem.is_max and not has_times
+            shortest = self._shortest(starts[0], 0.97 if is_plain else 0.15, is_closed=False)
+            if is_plain and self._offer(shortest, Goal({at.PER_MAX: 1.0})):
+                self._finish(shortest)
+                return
+            starts.append(shortest)
+        self._finish(self._freshest(starts))
 
     def _shortest(self, layout: Layout, share: float, is_closed: bool) -> Layout:
-        stage = Stage(Goal(is_closed=is_closed), _SHAPING, (0.3, 0.003))
+        """Mind only the flying time. That is far quicker to price than the ages."""
+        stage = Stage(Goal(is_closed=is_closed), _SHAPING, _SHAPING_HEATS)
         return self._annealing.run(stage, [layout], share)[0].layout
 
-    def _fewest(self, whole: Layout) -> Layout:
-        problem, annealing = self._problem, self._annealing
+    def _freshest(self, starts: list[Layout]) -> Layout:
+        """Cool the starts, again and again if the field is small, and then the best result."""
+        annealing, sorties = self._annealing, len(starts[0].sorties)
+        rounds = min(max(_ROUNDS // self._problem.size, 1), 4)
+        stage = self._freshening(sorties, _FINE | _COARSE, _FIRST_HEATS)
+        found = []
+        for done in range(rounds):
+            share = _FIRST_SHARE / (rounds - _FIRST_SHARE * done)
+            found += annealing.run(stage, starts, share)
+        best = min(found, key=lambda one: one.rank).layout
+        return annealing.run(replace(stage, heats=_LAST_HEATS), [best], 0.9)[0].layout
+
+    def _find_fewest(self, whole: Layout) -> None:
+        """Cut the shortest round trip, then take the smallest sortie away while the rest fit."""
+        problem = self._problem
+        if not self._fits(self.tours):
+            self._adopt([alone(problem, sensor) for sensor in range(problem.size)])
         goal = Goal({at.PER_DURATION: 1.0}, is_closed=True)
-        (tour,) = annealing.tours(self._shortest(whole, 0.08, is_closed=True), goal) or ()
-        layout = cut(problem, tour, problem.limit_s)
-        at_least = fewest_sorties(problem)
-        while True:
-            odds = self._odds(len(layout.sorties), _FINE | _COARSE)
-            stage = Stage(goal, odds, (0.2, 0.01), stops_at_fit=True)
-            found = annealing.run(stage, [layout], 0.3)[0]
-            if found.cost == math.inf:
+        (tour,) = self._annealing.tours(self._shortest(whole, 0.08, is_closed=True), goal) or ()
+        for share in _CUT_SHARES:
+            layout = cut(problem, tour, share * problem.limit_s)
+            is_needless = len(layout.sorties) > len(self.tours) and self._fits(self.tours)
+            if is_needless or self._squeeze(layout, goal, 0.1):
                 break
-            self._offer(found.layout, goal)
-            if len(self.tours) <= at_least:
+        while len(self.tours) > self._bounds.fewest_sorties:
+            others = sorted(self.tours, key=lambda tour: tour.duration_s)[1:]
+            if not self._squeeze(layout_of(problem, others), goal, 0.25):
                 break
-            layout = layout_of(problem, sorted(self.tours, key=lambda tour: tour.duration_s)[1:])
-        return layout_of(problem, self.tours)
+            if len(self.tours) > len(others):
+                break
+
+    def _squeeze(self, layout: Layout, goal: Goal, share: float) -> bool:
+        """Shorten the sorties until they keep the limit. Return whether they came to."""
+        odds = self._odds(len(layout.sorties), _FINE | _COARSE)
+        stage = Stage(goal, odds, _FIRST_HEATS, stops_at_fit=True)
+        found = self._annealing.run(stage, [layout], share)[0]
+        return found.cost < math.inf and self._offer(found.layout, goal)
+
+    def _finish(self, layout: Layout, orders: Orders | None = None) -> None:
+        """Settle the points, and drop those that gain nothing."""
+        stage = self._freshening(len(layout.sorties), _FINE, (1e-4, 1e-7), orders)
+        stage = replace(stage, goal=replace(stage.goal, is_closed=True))
+        self._offer(self._annealing.run(stage, [layout], 0.9)[0].layout, stage.goal)
+
+    def _freshening(
+        self,
+        sorties: int,
+        odds: dict[int, float],
+        heats: tuple[float, float],
+        orders: Orders | None = None,
+    ) -> Stage:
+        per_second, prices = 0.5 / sorties, {at.PER_AVERAGE: 1.0}
+        if self._problem.is_max:
+            # The max alone would be blind to all sorties but the longest.
+            per_second, per_span = 1 / sorties, 0.3 * (sorties - 1) / sorties**2
+            prices = {at.PER_MAX: 1.0, at.PER_AVERAGE: 1e-3, at.PER_SPAN: per_span}
+        prices |= {at.PER_DURATION: 1e-4 * per_second, at.PER_POINT: 1e-3 * per_second}
+        goal = Goal(prices, self._is_tight, orders)
+        return Stage(goal, self._odds(sorties, odds), heats, per_second, is_objective=True)
 
     def _odds(self, sorties: int, odds: dict[int, float]) -> dict[int, float]:
         if sorties > 1 and moves.RUIN in odds:
@@ -92,32 +149,23 @@ class Strategy:
             odds = odds | {moves.RESIZE: 1.5}
         return odds
 
-    def _freshening(
-        self, sorties: int, odds: dict[int, float], heats: tuple[float, float]
-    ) -> Stage:
-        if self._problem.is_max:
-            per_second = 1 / sorties
-            prices = {
-                at.PER_MAX: 1.0,
-                at.PER_AVERAGE: 1e-3,
-                at.PER_SPAN: 0.3 * (1 - per_second) / sorties,
-            }
-        else:
-            per_second, prices = 0.5 / sorties, {at.PER_AVERAGE: 1.0}
-        prices |= {at.PER_DURATION: 1e-4 * per_second, at.PER_POINT: 1e-3 * per_second}
-        goal = Goal(prices, self._is_limited)
-        return Stage(goal, self._odds(sorties, odds), heats, per_second, is_objective=True)
-
-    def _finish(self, layout: Layout, orders: list[list[int]] | None = None) -> None:
-        stage = self._freshening(len(layout.sorties), _FINE, (1e-4, 1e-6))
-        stage = replace(stage, goal=replace(stage.goal, is_closed=True, orders=orders))
-        self._offer(self._annealing.run(stage, [layout], 0.8)[0].layout, stage.goal)
-
-    def _offer(self, layout: Layout, goal: Goal) -> None:
+    def _offer(self, layout: Layout, goal: Goal) -> bool:
+        """Adopt the layout if it is the best so far. Return whether it keeps the limit."""
         tours = self._annealing.tours(layout, goal)
-        if tours is not None and self._rank(tours) <= self._rank(self.tours):
-            self.tours = tours
-            self._clock.value = self._problem.value(tours)
+        if tours is None or not self._fits(tours):
+            return False
+        if not self._fits(self.tours) or self._rank(tours) <= self._rank(self.tours):
+            self._adopt(tours)
+        return True
 
-    def _rank(self, tours: list[Tour]) -> tuple[bool, int, float]:
-        return not all(map(self._problem.fits, tours)), len(tours), self._problem.value(tours)
+    def _adopt(self, tours: list[Tour]) -> None:
+        self.tours = tours
+        self._clock.value = self._problem.value(tours)
+        self._clock.lower_bound = self._bounds.value(len(tours))
+
+    def _fits(self, tours: list[Tour]) -> bool:
+        return all(map(self._problem.fits, tours))
+
+    def _rank(self, tours: list[Tour]) -> tuple[int, float]:
+        # A value that differs only by rounding should not keep needless points.
+        return len(tours), round(self._problem.value(tours), 9)
