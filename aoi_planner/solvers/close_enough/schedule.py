@@ -67,7 +67,24 @@ def price(state: State) -> float:
         + numbers[at.PER_SPAN] * span_sum
         + numbers[at.PER_DURATION] * duration_sum
         + numbers[at.PER_POINT] * size
+        + numbers[at.PER_CROWDING] * _crowding_s(state)
     )
+
+
+@hidden
+def _crowding_s(state: State) -> float:
+    """Add up by how much legs are briefer than the turns at both their ends.
+
+    Two half turns can lose less than a whole one, but not if they are flown in one place.
+    """
+    times, total_s, before_s = state.times, 0.0, 0.0
+    for row in range(1, state.tally[at.SIZE]):
+        loss_s = 0.0
+        if state.rows[row, KIND] != at.HOME and not times[row, at.RESTS]:
+            loss_s = times[row, at.DEPARTURE] - times[row, at.ARRIVAL]
+        total_s += max(min(loss_s, before_s) - state.rows[row, at.FLIGHT], 0.0)
+        before_s = loss_s
+    return total_s
 
 
 @hidden
@@ -75,6 +92,7 @@ def _find_windows(state: State) -> bool:
     """List each sortie's windows by entry, and choose each sensor's sortie."""
     rows, times, discs, windows = state.rows, state.times, state.discs, state.windows
     crossings, latest, chosen = state.crossings, state.lists[at.LATEST], state.lists[at.CHOSEN]
+    is_final = state.lists[at.IS_FINAL]
     count = first_window = sortie = 0
     progress, heading = 0.0, -1.0
     for row in range(1, state.tally[at.SIZE]):
@@ -121,12 +139,11 @@ def _find_windows(state: State) -> bool:
             elif (
                 chosen[sensor] < 0
                 or discs[sensor, at.PREFERRED] == sortie
-                or (state.jobs[sensor, at.SORTIE] == 0 and opens < windows[chosen[sensor], ENTRY])
+                or (not is_final[sensor] and opens < windows[chosen[sensor], ENTRY])
             ):
                 chosen[sensor] = place
-                # Until the uploads are timed, this column says whether the choice is final.
-                is_final = discs[sensor, at.PREFERRED] == sortie or discs[sensor, at.AT_REST] != 0
-                state.jobs[sensor, at.SORTIE] = is_final
+                is_preferred = discs[sensor, at.PREFERRED] == sortie
+                is_final[sensor] = is_preferred or discs[sensor, at.AT_REST] != 0
             latest[sensor] = place
             count += 1
         state.tally[at.WORK] += 6 * (end - first)

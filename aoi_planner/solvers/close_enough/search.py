@@ -40,7 +40,7 @@ class Search:
         discs[:, [at.X, at.Y]] = problem.centres_m[by_x]
         discs[:, at.RADIUS], discs[:, at.AT_REST] = problem.radii_m[by_x], problem.at_rest[by_x]
         discs[:, at.SPARE] = problem.spares_s[by_x]
-        rows = 3 * problem.size + 20
+        rows = 5 * problem.size + 20
         room = _CROSSINGS_PER_SENSOR * problem.size + 1000
         self.state = at.State(
             discs=discs,

@@ -18,7 +18,7 @@ def load(state: State) -> float:
     It is infinite if they need more room.
     """
     tally, numbers = state.tally, state.numbers
-    for _ in range(2):
+    for _ in range(3):
         tally[at.TOP] = tally[at.FREED_SIZE] = tally[at.NEEDY_SIZE] = 0
         for row in range(tally[at.SIZE]):
             state.rows[row, at.COUNT] = at.OPEN
@@ -36,6 +36,8 @@ def load(state: State) -> float:
             break
         if not repair(state, 0.0):
             return math.inf
+    else:
+        return math.inf
     numbers[at.KEPT_LENGTH] = numbers[at.VALUE] = cost
     if numbers[at.IS_TIMED]:
         cost = price(state)
@@ -76,9 +78,11 @@ def anneal(state: State, odds: Floats, heat: float, longer_s: float, work: int) 
         is_accepted = moves.change(state, move) and repair(state, depth)
         cost = length_s = math.inf
         if is_accepted:
+            # The shortest way is seldom quite the freshest, so a timed search often leaves it be.
             is_coarse = move <= moves.EXCHANGE
             if not is_timed or move == moves.RELAX or (is_coarse and uniform(tally) < 0.7):
-                tighten(state, depth, move != moves.RELAX and (not is_timed or draw * 1e3 % 2 < 1))
+                spreads = is_coarse and (not is_timed or uniform(tally) < 0.5)
+                tighten(state, depth, spreads)
                 tighten(state, depth, False)
             cost = length_s = measure(state)
             added_s = length_s - numbers[at.KEPT_LENGTH]

@@ -15,14 +15,18 @@ from aoi_planner.solvers.close_enough.layout import Layout, alone, joined, layou
 from aoi_planner.solvers.close_enough.problem import CloseEnoughProblem, Orders, Tour
 from aoi_planner.solvers.close_enough.search import Goal
 
+# The odds of each move.
 _SHAPING = {moves.RUIN: 6.0, moves.REVERSE: 1.5, moves.SHIFT: 1.5, moves.RELAX: 1.0}
 _FINE = {moves.NUDGE: 6.0, moves.SPLIT: 1.5, moves.DROP: 1.0, moves.RELAX: 1.0}
 _COARSE = {moves.RUIN: 2.0, moves.REVERSE: 1.0, moves.SHIFT: 1.0}
+_BOLD = {moves.RUIN: 7.0, moves.REVERSE: 4.0, moves.SHIFT: 6.0}
+# The first and last heat of each stage, in typical legs.
 _SHAPING_HEATS = (0.3, 0.003)
-_FIRST_HEATS = (0.2, 0.01)
-_LAST_HEATS = (0.05, 0.002)
-_FIRST_SHARE = 0.5
-_ROUNDS = 100
+_FIRST_HEATS = (0.6, 0.03)
+_SQUEEZING_HEATS = (0.2, 0.01)
+_LAST_HEATS = (0.04, 0.001)
+_FIRST_SHARE = 0.65
+_RESTART_SIZE = 100  # A smaller field starts over, up to four times.
 # Sorties that use this much of the limit have to mind their flights out.
 _TIGHT = 0.8
 _CUT_SHARES = (1.0, 0.9, 0.7, 0.4)
@@ -30,7 +34,7 @@ _CUT_SHARES = (1.0, 0.9, 0.7, 0.4)
 
 def default_work(size: int) -> float:
     """The work that each thread does when there is no time limit."""
-    return 1e9 * float(np.interp(size, (1, 10, 50, 250, 1000), (0.02, 0.4, 2.0, 14.0, 27.0)))
+    return 1e9 * float(np.interp(size, (1, 10, 50, 250, 1000), (0.02, 0.4, 1.9, 13.5, 26.0)))
 
 
 class Strategy:
@@ -68,39 +72,40 @@ class Strategy:
             self._is_tight = spent_s > _TIGHT * len(self.tours) * problem.limit_s
             starts = [layout_of(problem, self.tours)]
         if len(self.tours) == 1 and not self._is_tight:
+            # The flying time alone is far quicker to price than the ages, and may be all there is.
             has_times = problem.upload_s.any() or problem.turn_s.any() or problem.at_rest.any()
             is_plain = problem.is_max and not has_times
-            shortest = self._shortest(starts[0], 0.97 if is_plain else 0.15, is_closed=False)
+            share = 0.97 if is_plain else min(0.15, problem.size / 1000)
+            stage = Stage(Goal(), _SHAPING, _SHAPING_HEATS, is_objective=is_plain)
+            shortest = self._annealing.run(stage, starts, share)[0].layout
             if is_plain and self._offer(shortest, Goal({at.PER_MAX: 1.0})):
                 self._finish(shortest)
                 return
             starts.append(shortest)
         self._finish(self._freshest(starts))
 
-    def _shortest(self, layout: Layout, share: float, is_closed: bool) -> Layout:
-        """Mind only the flying time. That is far quicker to price than the ages."""
-        stage = Stage(Goal(is_closed=is_closed), _SHAPING, _SHAPING_HEATS)
-        return self._annealing.run(stage, [layout], share)[0].layout
-
     def _freshest(self, starts: list[Layout]) -> Layout:
         """Cool the starts, again and again if the field is small, and then the best result."""
         annealing, sorties = self._annealing, len(starts[0].sorties)
-        rounds = min(max(_ROUNDS // self._problem.size, 1), 4)
-        stage = self._freshening(sorties, _FINE | _COARSE, _FIRST_HEATS)
+        rounds = min(max(_RESTART_SIZE // self._problem.size, 1), 4)
+        stage = self._freshening(sorties, _FINE | _BOLD, _FIRST_HEATS)
         found = []
         for done in range(rounds):
             share = _FIRST_SHARE / (rounds - _FIRST_SHARE * done)
             found += annealing.run(stage, starts, share)
         best = min(found, key=lambda one: one.rank).layout
-        return annealing.run(replace(stage, heats=_LAST_HEATS), [best], 0.9)[0].layout
+        stage = self._freshening(sorties, _FINE | _COARSE, _LAST_HEATS)
+        return annealing.run(stage, [best], 0.9)[0].layout
 
     def _find_fewest(self, whole: Layout) -> None:
         """Cut the shortest round trip, then take the smallest sortie away while the rest fit."""
         problem = self._problem
-        if not self._fits(self.tours):
-            self._adopt([alone(problem, sensor) for sensor in range(problem.size)])
+        too_long = [k for tour in self.tours if not problem.fits(tour) for k in tour.order]
+        self._adopt([*filter(problem.fits, self.tours), *(alone(problem, k) for k in too_long)])
         goal = Goal({at.PER_DURATION: 1.0}, is_closed=True)
-        (tour,) = self._annealing.tours(self._shortest(whole, 0.08, is_closed=True), goal) or ()
+        stage = Stage(Goal(is_closed=True), _SHAPING, _SHAPING_HEATS)
+        shortest = self._annealing.run(stage, [whole], 0.08)[0].layout
+        (tour,) = self._annealing.tours(shortest, goal) or ()
         for share in _CUT_SHARES:
             layout = cut(problem, tour, share * problem.limit_s)
             is_needless = len(layout.sorties) > len(self.tours) and self._fits(self.tours)
@@ -116,7 +121,7 @@ class Strategy:
     def _squeeze(self, layout: Layout, goal: Goal, share: float) -> bool:
         """Shorten the sorties until they keep the limit. Return whether they came to."""
         odds = self._odds(len(layout.sorties), _FINE | _COARSE)
-        stage = Stage(goal, odds, _FIRST_HEATS, stops_at_fit=True)
+        stage = Stage(goal, odds, _SQUEEZING_HEATS, stops_at_fit=True)
         found = self._annealing.run(stage, [layout], share)[0]
         return found.cost < math.inf and self._offer(found.layout, goal)
 
@@ -138,7 +143,9 @@ class Strategy:
             # The max alone would be blind to all sorties but the longest.
             per_second, per_span = 1 / sorties, 0.3 * (sorties - 1) / sorties**2
             prices = {at.PER_MAX: 1.0, at.PER_AVERAGE: 1e-3, at.PER_SPAN: per_span}
-        prices |= {at.PER_DURATION: 1e-4 * per_second, at.PER_POINT: 1e-3 * per_second}
+        point_s = 1e-3 + 0.01 * float(self._problem.turn_s.max())
+        ties_s = {at.PER_DURATION: 1e-4, at.PER_POINT: point_s, at.PER_CROWDING: 2.0}
+        prices |= {entry: seconds * per_second for entry, seconds in ties_s.items()}
         goal = Goal(prices, self._is_tight, orders)
         return Stage(goal, self._odds(sorties, odds), heats, per_second, is_objective=True)
 
