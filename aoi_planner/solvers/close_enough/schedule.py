@@ -11,12 +11,12 @@ import math
 from aoi_planner.solvers.close_enough import state as at
 from aoi_planner.solvers.close_enough.geometry import interpolate, norm
 from aoi_planner.solvers.close_enough.state import ENTRY, EXIT, KIND, LATER, SENSOR, State, X, Y
-from aoi_planner.solvers.compiling import Floats, Ints, inlined, inner
+from aoi_planner.solvers.compiling import Floats, Ints, hidden, inlined
 
 _SERVED = -2  # in the list CHOSEN, which otherwise holds a window in the sensor's sortie
 
 
-@inner
+@hidden
 def price(state: State) -> float:
     """Fill in `jobs` and `times`, note the value and the overrun, and return the cost."""
     rows, numbers, lists, jobs = state.rows, state.numbers, state.lists, state.jobs
@@ -67,14 +67,32 @@ def price(state: State) -> float:
         + numbers[at.PER_SPAN] * span_sum
         + numbers[at.PER_DURATION] * duration_sum
         + numbers[at.PER_POINT] * size
+        + numbers[at.PER_CROWDING] * _crowding_s(state)
     )
 
 
-@inner
+@hidden
+def _crowding_s(state: State) -> float:
+    """Add up by how much legs are briefer than the turns at both their ends.
+
+    Two half turns can lose less than a whole one, but not if they are flown in one place.
+    """
+    times, total_s, before_s = state.times, 0.0, 0.0
+    for row in range(1, state.tally[at.SIZE]):
+        loss_s = 0.0
+        if state.rows[row, KIND] != at.HOME and not times[row, at.RESTS]:
+            loss_s = times[row, at.DEPARTURE] - times[row, at.ARRIVAL]
+        total_s += max(min(loss_s, before_s) - state.rows[row, at.FLIGHT], 0.0)
+        before_s = loss_s
+    return total_s
+
+
+@hidden
 def _find_windows(state: State) -> bool:
     """List each sortie's windows by entry, and choose each sensor's sortie."""
     rows, times, discs, windows = state.rows, state.times, state.discs, state.windows
     crossings, latest, chosen = state.crossings, state.lists[at.LATEST], state.lists[at.CHOSEN]
+    is_final = state.lists[at.IS_FINAL]
     count = first_window = sortie = 0
     progress, heading = 0.0, -1.0
     for row in range(1, state.tally[at.SIZE]):
@@ -121,12 +139,11 @@ def _find_windows(state: State) -> bool:
             elif (
                 chosen[sensor] < 0
                 or discs[sensor, at.PREFERRED] == sortie
-                or (state.jobs[sensor, at.SORTIE] == 0 and opens < windows[chosen[sensor], ENTRY])
+                or (not is_final[sensor] and opens < windows[chosen[sensor], ENTRY])
             ):
                 chosen[sensor] = place
-                # Until the uploads are timed, this column says whether the choice is final.
-                is_final = discs[sensor, at.PREFERRED] == sortie or discs[sensor, at.AT_REST] != 0
-                state.jobs[sensor, at.SORTIE] = is_final
+                is_preferred = discs[sensor, at.PREFERRED] == sortie
+                is_final[sensor] = is_preferred or discs[sensor, at.AT_REST] != 0
             latest[sensor] = place
             count += 1
         state.tally[at.WORK] += 6 * (end - first)
@@ -170,7 +187,7 @@ def _pop(heap: Ints, size: int, windows: Floats, upload_s: Floats) -> int:
     return int(top)
 
 
-@inner
+@hidden
 def _dispatch(state: State, first: int, end: int, done: int, home: int, start: int) -> int:
     """Give one sortie's sensors a job each, from job `done`. Return the jobs so far."""
     windows, heap, jobs, chosen = state.windows, state.heap, state.jobs, state.lists[at.CHOSEN]
@@ -211,7 +228,7 @@ def _dispatch(state: State, first: int, end: int, done: int, home: int, start: i
     return done
 
 
-@inner
+@hidden
 def _follow_order(
     state: State, first: int, end: int, done: int, sortie: int, home: int, start: int
 ) -> int:
@@ -256,7 +273,7 @@ def _upload_at(rows: Floats, discs: Floats, upload_s: Floats, sensor: int, place
     return interpolate(upload_s[sensor], norm(x, y) / radius if radius > 0 else 0.0)
 
 
-@inner
+@hidden
 def _upload_s(
     state: State, sensor: int, entry: float, exit_: float, home: int, start: int
 ) -> float:
@@ -271,7 +288,7 @@ def _upload_s(
     return total_s / 3
 
 
-@inner
+@hidden
 def _likely_upload_s(
     state: State, sensor: int, entry: float, closes: float, home: int, start: int
 ) -> float:
