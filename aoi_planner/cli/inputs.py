@@ -52,9 +52,9 @@ class Inputs:
         return cls(field, settings, home, arguments.output, arguments.json, autopilot)
 
     def compile_solvers(self) -> None:
-        if not is_compiled(self.settings):
+        if not is_compiled(self.settings, self.field):
             say("Compiling the solvers for this computer; this happens once.")
-            warm_up(self.settings)
+            warm_up(self.settings, self.field)
 
     def plan(self, vehicle: Vehicle, home: GeoPoint | None) -> Plan:
         with solve_progress() as progress:

@@ -106,24 +106,24 @@ def _heeding(plan: Plan, found: Findings) -> Plan:
     return replace(plan, warnings=(*plan.warnings, *found.warnings))
 
 
-def warm_up(settings: Settings | None = None) -> None:
+def warm_up(settings: Settings | None = None, field: Field | None = None) -> None:
     """Compile, or load from the cache, all that planning with `settings` needs."""
-    for solver in _solvers(settings or Settings()):
+    for solver in _solvers(settings or Settings(), field):
         solver.warm_up()
 
 
-def is_compiled(settings: Settings | None = None) -> bool:
+def is_compiled(settings: Settings | None = None, field: Field | None = None) -> bool:
     """Return whether planning with `settings` can start without compiling."""
-    return all(solver.is_compiled() for solver in _solvers(settings or Settings()))
+    return all(solver.is_compiled() for solver in _solvers(settings or Settings(), field))
 
 
-def _solvers(settings: Settings) -> Iterator[ModuleType]:
+def _solvers(settings: Settings, field: Field | None) -> Iterator[ModuleType]:
     yield solvers
     if settings.flight.endurance_s is not None:
         from aoi_planner.solvers import sorties
 
         yield sorties
-    if settings.radio.range_m is not None:
+    if settings.radio.range_m or (field and any(sensor.range_m for sensor in field.sensors)):
         from aoi_planner.solvers import close_enough
 
         yield close_enough

@@ -109,6 +109,8 @@ class Sortie:
         kept = [index for index, point in enumerate(points) if point.above not in ids]
         if self.uses_ranges and 0 < len(uploads) < len(self.uploads):
             first, final = max(int(uploads[0].begin), 1), math.ceil(uploads[-1].end)
+            if len({point.altitude_m for point in points}) > 1:  # A short cut could meet a hill.
+                first, final = 1, last
             first = min(first, last - 1)
             kept = [0, *range(first, min(max(final, first), last - 1) + 1), last]
             for index in kept[1:]:
@@ -117,7 +119,7 @@ class Sortie:
                 if points[index].above in ids:
                     points[index] = replace(points[index], hold_s=0.0, above="")
             # The way out and the way home need not be slow any more.
-            for index in (first, last):
+            for index in (i for i in kept if i <= uploads[0].begin or i > uploads[-1].end + 1):
                 points[index] = replace(points[index], speed_mps=points[0].speed_mps)
 
         def moved(place: float) -> float:

@@ -50,10 +50,10 @@ class Driver:
             self.fastest_mps = max(self.fastest_mps, vehicle.speed_mps)
             self.begins_s[stop.id] = self.began_s
             self.longest_s[stop.id] = lasted_s = vehicle.time_s - self.began_s
-            if self.delays_s is not None and rig.bridge:
-                if lasted_s >= self.delays_s.get(stop.id, stop.dwell_s) - 1e-6:
-                    rig.bridge.report_upload(stop.id, stop.id not in self.fails)
-                    self.fails = [name for name in self.fails if name != stop.id]
+            is_there = self.delays_s is not None and rig.bridge
+            if is_there and lasted_s >= self.delays_s.get(stop.id, stop.dwell_s) - 1e-6:
+                rig.bridge.report_upload(stop.id, stop.id not in self.fails)
+                self.fails = [name for name in self.fails if name != stop.id]
 
 
 def outcomes(landed):

@@ -183,3 +183,13 @@ def test_time_is_lost_only_where_uploads_queue():
     jobs = [Job(0, 10, 4), Job(20, 24, 4), Job(21, 26, 4), Job(22, 40, 4)]
     assert slow_downs(jobs) == [SlowDown(20, 26, 2)]
     assert slow_downs(jobs[:2]) == []
+
+
+@pytest.mark.parametrize("follow_ground", [False, True])
+def test_what_is_still_owed_is_flown_to_directly_but_not_over_hills(follow_ground):
+    hills = [(*place, 100, 500 + 5 * number) for number, place in enumerate(PLACES)]
+    plan = plan_for(hills, flight__follow_ground=follow_ground, flight__home_elevation_m=520)
+    (sortie,) = plan.route
+    rest = timed(plan, [sortie.without([stop.id for stop in plan.stops[:-1]])])
+    assert [stop.id for stop in rest.stops] == [plan.stops[-1].id]
+    assert (len(rest.route[0].waypoints) >= len(sortie.waypoints)) == follow_ground
