@@ -10,7 +10,7 @@ class Course(NamedTuple):
 
     places_m: Floats  # (N, 3): east, north and up from home.
     speeds_mps: Floats  # (N,): commanded on the leg to each.
-    holds_s: Floats  # (N,): as the mission commands them; 0 at one that is passed.
+    holds_s: Floats  # (N,): as the mission commands them; 0 if passed. The first is not flown.
     wind_mps: tuple[float, float]  # The air's motion, east and north.
 
 
@@ -20,6 +20,6 @@ class Track(NamedTuple):
     times_s: Floats  # (K,), rising from 0.
     places_m: Floats  # (K, 3).
     # (N,) each. At a hold: coming within the hover's radius, and the hold's end. Elsewhere both
-    # are when the vehicle is nearest to the waypoint.
+    # are when the vehicle is nearest to the waypoint, or at the last one when the track ends.
     arrivals_s: Floats
     departures_s: Floats

@@ -26,7 +26,7 @@ _LEAST_M = 1e-6
 class Px4Motion:
     """The hold starts on entering the acceptance radius, while the vehicle is still braking."""
 
-    cut_m = 3.0
+    cut_m = 3.0  # What `passing_radius_m` is chosen for.
 
     def __init__(self, parameter: Callable[[str], float], max_airspeed_mps: float | None) -> None:
         self._parameter = parameter
