@@ -144,7 +144,9 @@ def test_it_overshoots_a_side_block_behind_it_and_leaves_early_by_the_speed_item
     set_current(client, block)
     client.until(lambda: client.speed_mps < 1, 5)
     assert client.distance_m(80, 0) == pytest.approx(16 if client.is_px4 else 13, abs=2.5)
-    assert client.until(lambda: client.distance_m(70, 0) < 2) == pytest.approx(10 if client.is_px4 else 7, abs=2)
+    assert client.until(lambda: client.distance_m(70, 0) < 2) == pytest.approx(
+        10 if client.is_px4 else 7, abs=2
+    )
     client.wait(5)
     set_current(client, block_speed)
     client.wait(12)

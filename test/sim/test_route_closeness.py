@@ -16,9 +16,9 @@ NIMBLE = {"MPC_ACC_HOR": 5.0, "MPC_JERK_AUTO": 8.0, "MPC_XY_TRAJ_P": 0.8}
 WIDE = {"WPNAV_ACCEL": 400.0, "WPNAV_JERK": 3.0, "WPNAV_RADIUS": 600.0}
 # The autopilot, the cruise speed, parameters, and the seconds that the real one took.
 ROUTES = {
-    "px4-slow": ("px4", 5, {}, 441.0),
-    "px4-fast": ("px4", 8, {}, 426.3),
-    "px4-nimble": ("px4", 7, NIMBLE, 386.4),
+    "px4-slow": ("px4", 5, {}, 437.7),
+    "px4-fast": ("px4", 8, {}, 426.9),
+    "px4-nimble": ("px4", 7, NIMBLE, 385.0),
     "ardupilot-slow": ("ardupilot", 5, {}, 389.5),
     "ardupilot-fast": ("ardupilot", 8, {}, 353.9),
     "ardupilot-wide": ("ardupilot", 7, WIDE, 315.8),

@@ -13,7 +13,8 @@ _SETTLING_S = 3.0
 # Its position estimate wanders, and half of the time that counts as lagging behind.
 _WANDER_M = 0.3
 # Fitted to flights through corners, where its wandering height slows the turns as well.
-_COURSE_WANDER_M = 0.55
+_COURSE_WANDER_M = 0.38
+_COURSE_WANDER_S = 0.02
 
 
 class Px4Motion:
@@ -75,7 +76,7 @@ class Px4Motion:
             (velocity_mps.real, velocity_mps.imag, climb_mps),
             (accel_mps2, accel_mps2, self._accel_z_mps2(climb_mps)),
             parameters["MPC_JERK_AUTO"],
-            self._step_s(_COURSE_WANDER_M),
+            self._step_s(_COURSE_WANDER_M + _COURSE_WANDER_S * abs(v)),
         )
         airframe.across, airframe.up = Axis(*map(complex, east, north)), Axis(*vertical)
 
