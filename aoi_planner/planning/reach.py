@@ -72,8 +72,10 @@ class Reach:
     def turn_s(self, angle_rad: float, hold_s: float = 0.0) -> float:
         """Return the time lost at a waypoint between two long legs, in still air."""
         length_m = _LEG_S * self.model.speed_mps
-        turned_m = length_m * (1 + math.cos(angle_rad)), length_m * math.sin(angle_rad), 0.0
-        return self._flown_s([(length_m, 0, 0), turned_m], hold_s) - self._straight_s
+        east_m, north_m = length_m * math.cos(angle_rad), length_m * math.sin(angle_rad)
+        # A turn onto the last leg would cost more, so another follows.
+        places_m = [(length_m + legs * east_m, legs * north_m, 0.0) for legs in range(3)]
+        return self._flown_s(places_m, hold_s) - self._straight_s - _LEG_S
 
     @functools.cached_property
     def overrun_s(self) -> float:
