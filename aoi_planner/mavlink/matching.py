@@ -18,6 +18,7 @@ _PARAMS_THAT_MATTER = {
     mavlink.MAV_CMD_NAV_WAYPOINT: (0, 1),
     mavlink.MAV_CMD_NAV_DELAY: (0,),
     mavlink.MAV_CMD_DO_CHANGE_SPEED: (0, 1),
+    mavlink.MAV_CMD_DO_JUMP: (0, 1),
 }
 _POSITION_TOLERANCE = 2  # In 10⁻⁷ degrees: PX4 rounds through a double.
 _ALTITUDE_TOLERANCE_M = 0.015  # ArduPilot cuts to centimetres.

@@ -1,6 +1,7 @@
 """One sortie as a ground station's mission file, with the items that the bridge would upload."""
 
 import math
+from dataclasses import replace
 
 from aoi_planner.bridge import build_mission, home_item
 from aoi_planner.mavlink import Item, mavlink
@@ -50,7 +51,16 @@ def _home_and_items(plan: Plan, sortie: int) -> tuple[Item, ...]:
     """Both formats start with home, which is an item to ArduPilot but not to PX4."""
     mission = build_mission(plan, sortie)
     items = mission.items
-    return items if mission.first_is_home else (home_item(items[-1].position), *items)
+    if mission.first_is_home:
+        return items
+    return home_item(items[-1].position), *map(_counting_home, items)
+
+
+def _counting_home(item: Item) -> Item:
+    """A jump names its target by the file's numbering."""
+    if item.command != mavlink.MAV_CMD_DO_JUMP:
+        return item
+    return replace(item, params=(item.params[0] + 1, *item.params[1:]))
 
 
 def _simple_item(seq: int, item: Item) -> dict[str, object]:

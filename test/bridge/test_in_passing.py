@@ -1,6 +1,7 @@
 """Flights that collect within range, judged by where the built-in vehicle really was."""
 
 import functools
+import json
 import math
 from dataclasses import replace
 
@@ -11,8 +12,10 @@ from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.progress.store import ProgressStore
 from aoi_planner.bridge.states import State
 from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
+from aoi_planner.mavlink import first_difference
 from aoi_planner.mavlink.wire import mavlink
 from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, plan_field, timed
+from aoi_planner.report.missions import qgc_plan
 from support.rig import Rig, make_plan
 
 PLACES = {"a": (230, 20), "b": (200, 160), "c": (190, 170), "d": (60, 190), "way": (90, 10)}
@@ -226,3 +229,22 @@ def test_skipped_sensors_stay_owed_and_the_next_flight_collects_them(autopilot):
     assert rig.ask("start").success
     assert rig.land().state is State.COMPLETE
     assert driver.tries == owed
+
+
+def test_a_changed_jump_is_a_changed_mission(autopilot):
+    mission = build_mission(ranged(autopilot, hover__until_upload=True, hover__longest_s=25), 1)
+    seq, stored = mission.spans[0].stop, list(mission.items)
+    stored[seq] = replace(stored[seq], params=(seq + 1, *stored[seq].params[1:]))
+    assert first_difference(mission, stored).startswith(f"item {seq} has param1")
+
+
+def test_an_exported_jump_leads_to_the_same_item(autopilot):
+    plan = ranged(autopilot, hover__until_upload=True, hover__longest_s=25)
+    items = {item["doJumpId"]: item for item in json.loads(qgc_plan(plan, 1))["mission"]["items"]}
+    over, *back = (
+        i["params"][0] for i in items.values() if i["command"] == mavlink.MAV_CMD_DO_JUMP
+    )
+    assert items[over]["command"] == mavlink.MAV_CMD_DO_CHANGE_SPEED
+    for target, upload in zip(back, plan.route[0].uploads, strict=True):
+        ahead = plan.route[0].waypoints[math.ceil(upload.end)].position
+        assert items[target]["params"][4] == pytest.approx(ahead.latitude_deg, abs=1e-7)
