@@ -55,7 +55,7 @@ def compare(argument: str, settings: Settings, vehicle: Vehicle) -> None:
     for name, result in (
         ("In passing", passing),
         ("At rest", resting),
-        (f"Liu et al., {peer.hovers} hovers", peer),
+        (f"Liu et al. (hovers: {peer.hovers})", peer),
         ("Above each", hovering),
     ):
         times_s = (result.average_age_s, result.max_age_s, result.flight_time_s)
