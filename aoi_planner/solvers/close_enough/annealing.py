@@ -67,10 +67,10 @@ class Annealing:
         self._searches = [Search(problem, [seed, thread]) for thread in range(THREADS)]
         self._is_over = False
 
-    def tours(self, layout: Layout, goal: Goal) -> list[Tour] | None:
-        """Return the layout with its timing, or None if it cannot keep the goal's order."""
+    def tours(self, layout: Layout, goal: Goal) -> list[Tour]:
+        """Return the layout with its timing, or no tours if it cannot meet the goal."""
         search = self._searches[0]
-        return search.tours() if search.start(layout, goal) < math.inf else None
+        return search.tours() if search.start(layout, goal) < math.inf else []
 
     def run(self, stage: Stage, layouts: Sequence[Layout], share: float) -> list[Found]:
         """Cool each layout, or one twice, for that share of the budget left. Best first."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from aoi_planner.solvers.close_enough.layout import Layout
+from aoi_planner.solvers.close_enough.layout import Layout, tour_rows
 from aoi_planner.solvers.close_enough.problem import CloseEnoughProblem, Tour
 from aoi_planner.solvers.compiling import Floats
 
@@ -19,16 +19,16 @@ def cut(problem: CloseEnoughProblem, tour: Tour, limit_s: float) -> Layout:
     out_s = problem.travel_s(begins_m) + corner_s - tour.begins_s
     out_s -= spared_s - problem.spares_s[tour.order]
     back_s = problem.travel_s(-ends_m) + corner_s + tour.ends_s + spared_s
-    points = np.column_stack((tour.points_m, tour.rests))
+    points = tour_rows(tour)
     sorties: list[Floats] = []
     preferred, first = np.zeros(problem.size), 0
     while first < problem.size:
         fitting = np.flatnonzero(out_s[first] + back_s[first:] <= limit_s)
         last = first + int(fitting.max(initial=0))
-        rows = [[*begins_m[first], at_rest[first]]]
+        rows = [[*begins_m[first], 0.0]]
         rows += points[math.floor(begins[first]) + 1 : math.ceil(ends[last])].tolist()
         if ends[last] > begins[first]:
-            rows.append([*ends_m[last], at_rest[last]])
+            rows.append([*ends_m[last], 0.0])
         for end, place in ((0, begins[first]), (-1, ends[last])):
             rows[end][2] = place % 1 == 0 and tour.rests[int(place)]
         preferred[tour.order[first : last + 1]] = len(sorties)

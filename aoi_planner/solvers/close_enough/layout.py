@@ -25,12 +25,17 @@ class Layout:
     preferred: Floats
 
 
+def tour_rows(tour: Tour) -> Floats:
+    """Return a tour's points, home included, in the columns of a layout."""
+    return np.column_stack((tour.points_m, tour.rests.astype(np.float64)))
+
+
 def layout_of(problem: CloseEnoughProblem, tours: Sequence[Tour]) -> Layout:
     """Return the points of `tours`, each with its own sensors."""
     preferred = np.full(problem.size, -1.0)
     for number, tour in enumerate(tours):
         preferred[tour.order] = number
-    sorties = [np.column_stack((tour.points_m, tour.rests))[1:-1] for tour in tours]
+    sorties = [tour_rows(tour)[1:-1] for tour in tours]
     return Layout(sorties, problem.radii_m, preferred)
 
 

@@ -34,7 +34,7 @@ _CUT_SHARES = (1.0, 0.9, 0.7, 0.4)
 
 def default_work(size: int) -> float:
     """The work that each thread does when there is no time limit."""
-    return 1e9 * float(np.interp(size, (1, 10, 50, 250, 1000), (0.02, 0.4, 1.9, 13.5, 26.0)))
+    return 1e9 * float(np.interp(size, (1, 10, 50, 250, 1000), (0.02, 0.4, 1.8, 12.0, 21.0)))
 
 
 class Strategy:
@@ -105,7 +105,7 @@ class Strategy:
         goal = Goal({at.PER_DURATION: 1.0}, is_closed=True)
         stage = Stage(Goal(is_closed=True), _SHAPING, _SHAPING_HEATS)
         shortest = self._annealing.run(stage, [whole], 0.08)[0].layout
-        (tour,) = self._annealing.tours(shortest, goal) or ()
+        (tour,) = self._annealing.tours(shortest, goal)
         for share in _CUT_SHARES:
             layout = cut(problem, tour, share * problem.limit_s)
             is_needless = len(layout.sorties) > len(self.tours) and self._fits(self.tours)
@@ -159,7 +159,7 @@ class Strategy:
     def _offer(self, layout: Layout, goal: Goal) -> bool:
         """Adopt the layout if it is the best so far. Return whether it keeps the limit."""
         tours = self._annealing.tours(layout, goal)
-        if tours is None or not self._fits(tours):
+        if not tours or not self._fits(tours):
             return False
         if not self._fits(self.tours) or self._rank(tours) <= self._rank(self.tours):
             self._adopt(tours)
