@@ -22,6 +22,7 @@ THREADS = 2
 _POLL_S = 0.02
 _MOST_WORK_PER_CALL = 3_000_000
 _FEWEST_CALLS = 30
+_UNTIMED_WEIGHT = 1.4  # Work that is all geometry takes this much longer.
 # With a time limit a stage stops by itself only after this many times its usual work.
 _EFFORT_WITH_TIME_LIMIT = 30
 
@@ -75,7 +76,8 @@ class Annealing:
     def run(self, stage: Stage, layouts: Sequence[Layout], share: float) -> list[Found]:
         """Cool each layout, or one twice, for that share of the budget left. Best first."""
         clock = self._clock
-        work, allowed_s = share * self._work, clock.share_s(share)
+        weight = 1.0 if stage.goal.prices else _UNTIMED_WEIGHT
+        work, allowed_s = share * self._work / weight, clock.share_s(share)
         if clock.time_limit_s is not None:
             work *= _EFFORT_WITH_TIME_LIMIT
         before = [int(search.tally[at.WORK]) for search in self._searches]
@@ -93,7 +95,7 @@ class Annealing:
                 raise
         if clock.time_limit_s is None:
             spent = max(int(one.tally[at.WORK]) - before[k] for k, one in enumerate(self._searches))
-            self._work -= min(spent, work)
+            self._work -= weight * min(spent, work)
         else:
             self._work *= 1 - share
         return sorted((future.result() for future in futures), key=lambda found: found.rank)

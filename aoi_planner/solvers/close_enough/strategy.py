@@ -16,12 +16,12 @@ from aoi_planner.solvers.close_enough.problem import CloseEnoughProblem, Orders,
 from aoi_planner.solvers.close_enough.search import Goal
 
 # The odds of each move.
-_SHAPING = {moves.RUIN: 6.0, moves.REVERSE: 1.5, moves.SHIFT: 1.5, moves.RELAX: 1.0}
+_SHAPING = {moves.RUIN: 4.0, moves.REVERSE: 3.0, moves.SHIFT: 3.0, moves.RELAX: 0.3}
 _FINE = {moves.NUDGE: 6.0, moves.SPLIT: 1.5, moves.DROP: 1.0, moves.RELAX: 1.0}
 _COARSE = {moves.RUIN: 2.0, moves.REVERSE: 1.0, moves.SHIFT: 1.0}
 _BOLD = {moves.RUIN: 7.0, moves.REVERSE: 4.0, moves.SHIFT: 6.0}
 # The first and last heat of each stage, in typical legs.
-_SHAPING_HEATS = (0.3, 0.003)
+_SHAPING_HEATS = (1.5, 0.03)
 _FIRST_HEATS = (0.6, 0.03)
 _SQUEEZING_HEATS = (0.2, 0.01)
 _LAST_HEATS = (0.04, 0.001)
@@ -75,9 +75,12 @@ class Strategy:
             # The flying time alone is far quicker to price than the ages, and may be all there is.
             has_times = problem.upload_s.any() or problem.turn_s.any() or problem.at_rest.any()
             is_plain = problem.is_max and not has_times
-            share = 0.97 if is_plain else min(0.15, problem.size / 1000)
+            share = 0.85 if is_plain else min(0.15, problem.size / 1000)
             stage = Stage(Goal(), _SHAPING, _SHAPING_HEATS, is_objective=is_plain)
             shortest = self._annealing.run(stage, starts, share)[0].layout
+            if is_plain:
+                stage = replace(stage, heats=_LAST_HEATS)
+                shortest = self._annealing.run(stage, [shortest], 0.8)[0].layout
             if is_plain and self._offer(shortest, Goal({at.PER_MAX: 1.0})):
                 self._finish(shortest)
                 return
