@@ -27,6 +27,9 @@
     # radio.max_rate_bps: none              # The radio's own top rate
     # radio.setup_s: 0                      # Time to set up the link at each sensor
     # radio.dwell_margin_s: 0               # Time added to every dwell
+    # radio.range_m: none                   # Straight-line reach of a sensor that gives none
+    # radio.range_margin_m: 5               # How far inside the range the plan keeps
+    # radio.while_moving: true              # Upload in passing; false uploads only at rest
 
     # hover.until_upload: false             # Hover until the radio driver reports the upload
     # hover.longest_s: 30                   # Longest wait for an upload to be reported
