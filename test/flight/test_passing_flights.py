@@ -10,6 +10,8 @@ FIELD = "id,x,y\na,230,20\nb,200,160\nc,190,170\nd,60,190\ne,-80,150\n"
 RANGE_M, DWELL_S, SPEEDUP = 60, 4, 6
 SETTINGS = {"flight.altitude_m": 20, "radio.range_m": RANGE_M, "radio.setup_s": DWELL_S}
 WAITING = {"hover.until_upload": True, "hover.longest_s": 20}
+# The built-in vehicle flies these in test/bridge, on a fake clock.
+real = pytest.mark.parametrize("kind", ["px4", "ardupilot"])
 
 
 @pytest.fixture
@@ -59,6 +61,7 @@ def test_each_upload_is_whole_and_in_range(launch, ros, while_moving):
     assert report.flown_average_age_s == pytest.approx(report.predicted_average_age_s, rel=0.05)
 
 
+@real
 def test_a_silent_sensor_is_waited_for_in_range(launch, ros):
     station, _ = launch(WAITING, silent="b")
     assert outcomes(ros) == {**dict.fromkeys("acde", "collected"), "b": "silent"}
@@ -67,6 +70,7 @@ def test_a_silent_sensor_is_waited_for_in_range(launch, ros):
     assert farthest_m <= RANGE_M
 
 
+@real
 def test_a_companion_that_dies_in_a_wait_leaves_the_vehicle_to_finish(launch, ros):
     station, bridge = launch(WAITING, silent="b")
     started_s = station.samples[-1].time_s
@@ -80,6 +84,7 @@ def test_a_companion_that_dies_in_a_wait_leaves_the_vehicle_to_finish(launch, ro
     assert last.time_s - started_s < mission.sortie_times_s[0] + 5  # It disarms after touchdown.
 
 
+@real
 def test_a_pause_in_mid_leg_loses_nothing(launch, ros):
     station, _ = launch()
     wait_for(lambda: len(ros.visits) >= 2, "the first visit")
