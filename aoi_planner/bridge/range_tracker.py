@@ -95,7 +95,7 @@ class RangeTracker(Tracker):
         if not is_flying or self._index_is_stale:
             return
         elapsed_s, before_s = fix.time_s - (record.planned_at_s or -math.inf), record.planned_s
-        if self.mission.waypoint_at(self._seq) is not None:  # The plan stands still in a wait.
+        if self.mission.waypoint_at(self._seq):  # The plan stands still in the climb and in a wait.
             self._pace.update(self._place_m(fix), min(elapsed_s, 1e6), self._waypoint)
         record.planned_s, record.planned_at_s = self._pace.planned_s, fix.time_s
         if record.visiting and self._is_visit_over(fix):

@@ -51,10 +51,7 @@ def fitted(
         else:
             return schedule.timed()
     names = [sortie.uploads[index].stop.id for index in schedule.lost or schedule.late]
-    raise InputError(
-        f"The route does not keep {sensors_named(names)} in range for a whole upload; plan again "
-        "for this vehicle."
-    )
+    raise InputError(f"The route does not keep {sensors_named(names)} in range for a whole upload.")
 
 
 def _pull(draft: Draft, schedule: Schedule, reach: Reach, round_: int) -> None:

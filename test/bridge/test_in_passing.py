@@ -106,6 +106,16 @@ def test_sensors_with_and_without_a_range_share_a_flight(autopilot):
     assert words == {**dict.fromkeys(PLACES, "in range"), "b": "hovered"}
 
 
+def test_sensors_in_range_of_home_wait_for_the_end_of_the_climb(autopilot):
+    places = {"a": (10, 0), "b": (0, 10), "c": (-10, 0), "d": (0, -10), "e": (5, 5)}
+    values = {"flight__altitude_m": 30, "flight__delivery": "overhead"}
+    plan = make_plan(autopilot, places, radio__range_m=RANGE_M, **values)
+    rig, _ = flying(plan)
+    rig.run_until(lambda: rig.visits)
+    assert rig.vehicle.position_m[2] > 28
+    assert set(outcomes(rig.land()).values()) == {COLLECTED}
+
+
 def test_it_completes_on_a_lossy_link(autopilot):
     rig = Rig(autopilot, faults={"loss": 0.3, "duplicates": 0.1, "late": 0.1})
     rig.take_off(ranged(autopilot))

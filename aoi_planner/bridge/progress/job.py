@@ -59,7 +59,9 @@ class Job:
             try:
                 self._timed = wanted, timed(wanted[0], [route])
             except InputError as error:
-                raise FlightError(Code.BAD_MISSION, str(error)) from error
+                raise FlightError(
+                    Code.BAD_MISSION, f"{error} Plan again for this vehicle."
+                ) from error
         sortie = self._timed[1]
         sortie = replace(sortie, home=home, route=(sortie.route[0].flown_from(home),))
         endurance_s = sortie.settings.flight.endurance_s
