@@ -94,3 +94,16 @@ def test_a_pause_in_mid_leg_loses_nothing(launch, ros):
     resumed = len(station.samples)
     assert set(outcomes(ros).values()) == {"collected"}
     assert max(sample.speed_mps for sample in station.samples[resumed:]) < 9.3
+
+
+@real
+def test_a_restarted_bridge_goes_on_in_mid_leg(launch, ros):
+    station, bridge = launch()
+    wait_for(lambda: len(ros.visits) >= 2, "the first visit")
+    station.watch(3)  # For the visit's end to reach the disk.
+    bridge.kill()
+    ros.start("bridge_node", {"connect": station.vehicle.url}).says("following it")
+    found = [outcomes(ros)[stop.id] for stop in ros.latest("mission").stops]
+    assert found[0] == found[-1] == "collected"
+    assert set(found) <= {"collected", "unconfirmed"}
+    assert ros.latest("age_report").complete
