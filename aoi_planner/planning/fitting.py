@@ -66,7 +66,7 @@ def _pull(draft: Draft, schedule: Schedule, reach: Reach, round_: int) -> None:
     indices = draft.split(alongs.values())
     for index, along in alongs.items():
         stop, point = uploads[index].stop, draft.sortie.waypoints[indices[along]]
-        short_m = math.dist(point.place_m, (stop.east_m, stop.north_m, stop.ground_m or 0.0))
+        short_m = math.dist(point.place_m, stop.antenna_m)
         spare_m = (0.01 if reach.is_exact else 1.0) * 1.5**round_
         draft.pull(indices[along], stop, max(short_m - reach.reach_m(stop), 0.0) + spare_m)
 

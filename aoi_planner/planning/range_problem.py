@@ -39,7 +39,7 @@ def problems(
     at_rest = np.array([reach.needs_rest(stop) for stop in stops])
     uploads_s = np.array(
         [
-            _uploads_s(stop, reach, radius_m, stop.altitude_m - (stop.ground_m or 0.0))
+            _uploads_s(stop, reach, radius_m, stop.height_m)
             for stop, radius_m in zip(stops, radii_m, strict=True)
         ]
     )
@@ -63,7 +63,7 @@ def problems(
         spare_s=np.maximum(hover.longest_s - uploads_s[:, 0], 0.0) * at_rest * hover.until_upload,
     )
     # Over hills a flight may come level with a sensor.
-    heights_m = [(stop.altitude_m - (stop.ground_m or 0.0)) * relief.is_level for stop in stops]
+    heights_m = [stop.height_m * relief.is_level for stop in stops]
     widest_m = [
         math.sqrt(max(max(reach.reach_m(stop), 0.0) ** 2 - height_m**2, 0.0)) + reach.stray_m
         for stop, height_m in zip(stops, heights_m, strict=True)

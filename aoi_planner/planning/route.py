@@ -31,11 +31,20 @@ class Stop:
     data_bytes: float | None = None
     tx_power_w: float | None = None
 
+    @property
+    def antenna_m(self) -> Place:
+        return self.east_m, self.north_m, self.ground_m or 0.0
+
+    @property
+    def height_m(self) -> float:
+        """Of the flight above the sensor."""
+        return self.altitude_m - (self.ground_m or 0.0)
+
     def radius_m(self, margin_m: float = 0.0) -> float:
         """Return how far to the side the range less `margin_m` reaches, at `altitude_m`."""
         if self.range_m is None:
             return 0.0
-        reach_m, height_m = self.range_m - margin_m, self.altitude_m - (self.ground_m or 0.0)
+        reach_m, height_m = self.range_m - margin_m, self.height_m
         return math.sqrt(reach_m**2 - height_m**2) if reach_m > abs(height_m) else 0.0
 
 

@@ -9,7 +9,7 @@ from aoi_planner.planning.pacing import Job
 from aoi_planner.planning.prediction import Prediction
 from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.route import Sortie, Upload
-from aoi_planner.planning.windows import Path, antenna_m, upload_s
+from aoi_planner.planning.windows import Path, upload_s
 
 _ROUNDING_S = 1e-6
 _ROUNDING_M = 1e-6
@@ -80,7 +80,7 @@ class Schedule:
         stop = upload.stop
         if stop.range_m is None:
             return stop.dwell_s
-        distance_m = math.dist(self._sortie.place_m(upload.begin), antenna_m(stop))
+        distance_m = math.dist(self._sortie.place_m(upload.begin), stop.antenna_m)
         if distance_m > self._reach.reach_m(stop) + _ROUNDING_M:
             self.lost.append(index)
         return float(upload_s(stop, self._reach.radio, np.array(distance_m)))

@@ -7,16 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from aoi_planner.model import Floats, link_rate_bps
-from aoi_planner.planning.route import Place, Stop
+from aoi_planner.planning.route import Stop
 from aoi_planner.settings import RadioSettings
 
 _ROUNDING_M = 1e-6
 _ROUNDING_S = 1e-6
 _LEAST_RATE_BPS = 1e-9
-
-
-def antenna_m(stop: Stop) -> Place:
-    return stop.east_m, stop.north_m, stop.ground_m or 0.0
 
 
 def rates_bps(stop: Stop, radio: RadioSettings, distances_m: Floats) -> Floats:
@@ -56,7 +52,7 @@ class Path:
         near = np.flatnonzero(
             np.abs(self._axes_m[0, :-1] - stop.east_m) <= reach_m + self._lengths_m
         )
-        starts_m, steps_m = self.places_m[near] - antenna_m(stop), self._steps_m[near]
+        starts_m, steps_m = self.places_m[near] - stop.antenna_m, self._steps_m[near]
         squares_m2 = np.maximum(self._lengths_m[near] ** 2, 1e-18)
         nearest = -np.einsum("ij,ij->i", starts_m, steps_m) / squares_m2
         room_m2 = reach_m**2 - np.sum((starts_m + nearest[:, None] * steps_m) ** 2, axis=1)
@@ -80,7 +76,7 @@ class Path:
         slowest_bps = float(rates_bps(stop, radio, np.array(stop.range_m)))
         earliest_s = max(entry_s, sent_s - 8 * stop.data_bytes / slowest_bps)
         times_s = np.linspace(sent_s, min(earliest_s, sent_s), 129)
-        distances_m = np.linalg.norm(self.at(times_s) - antenna_m(stop), axis=1)
+        distances_m = np.linalg.norm(self.at(times_s) - stop.antenna_m, axis=1)
         rates = rates_bps(stop, radio, distances_m)
         bits = np.r_[0.0, np.cumsum((rates[1:] + rates[:-1]) / 2 * -np.diff(times_s))]
         short_s = max(8 * stop.data_bytes - bits[-1], 0.0) / rates.mean()

@@ -81,11 +81,10 @@ class Track:
 
     def may_hide_range(self, stop: Stop, speed_mps: float, after_s: float = -math.inf) -> bool:
         """Whether the vehicle may have been in the sensor's range in a gap after that time."""
-        antenna_m = stop.east_m, stop.north_m, stop.ground_m or 0.0
         fastest_mps = _OVERSPEED * max(speed_mps, self._fastest_mps)
         for before, after in self._gaps:
             ends_m = self.path.at(np.array([before.time_s, after.time_s]))
-            outside_m = np.linalg.norm(ends_m - antenna_m, axis=1) - (stop.range_m or 0.0)
+            outside_m = np.linalg.norm(ends_m - stop.antenna_m, axis=1) - (stop.range_m or 0.0)
             needed_s = np.maximum(outside_m, 0.0).sum() / fastest_mps
             if after.time_s > after_s and needed_s <= after.time_s - before.time_s:
                 return True
