@@ -11,6 +11,8 @@ from aoi_planner.errors import InputError
 from aoi_planner.settings import OBJECTIVES, SOLVERS, SPEEDUP, preset_names
 
 _URL_HELP = "tcp:HOST:PORT, tcpin:, udpin:, udpout:, or /dev/DEVICE,BAUD"
+# argparse would take a southern latitude, or an id with a leading dash, for a flag.
+_DASHED_VALUES = ("--home", "--only")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -22,8 +24,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     """Raises InputError for an unknown or malformed flag."""
     words: list[str] = []
     for word in argv:
-        # argparse would take a southern latitude for a flag.
-        if words and words[-1] == "--home":
+        if words and words[-1] in _DASHED_VALUES:
             words[-1] += f"={word}"
         else:
             words.append(word)
@@ -71,12 +72,28 @@ def _build_parser() -> argparse.ArgumentParser:
     _add_field_options(fly)
     _add_solver_options(fly)
 
+    collect = command(
+        "collect",
+        "fetch from the sensors with no vehicle, as a bench check",
+        "field.csv --set 'collector.url=http://{address}/data'",
+    )
+    _add_field(collect)
+    _add_sensor_ids(collect, "--only", "try this sensor, and not all")
+    _add_settings_options(collect)
+    _add_json_option(collect)
+
     review = command(
         "review",
         "compare the ages flown in a telemetry log with the predicted ones",
         "flight.tlog field.csv",
     )
     review.add_argument("log", metavar="LOG", type=Path, help="a .tlog file")
+    review.add_argument(
+        "--manifest",
+        metavar="PATH",
+        type=Path,
+        help="a round's manifest.json, or its folder: learn the radio from it",
+    )
     _add_field_options(review)
 
     sim = command(
@@ -95,10 +112,25 @@ def _build_parser() -> argparse.ArgumentParser:
 
 
 def _add_field_options(parser: argparse.ArgumentParser) -> None:
+    _add_field(parser)
+    parser.add_argument("--home", metavar="LAT,LON", help="the take-off and landing point")
+    _add_settings_options(parser)
+    _add_output_options(parser)
+
+
+def _add_field(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "field", metavar="FIELD", help="sensors as CSV, xlsx, GeoJSON, KML, KMZ, GPX or YAML"
     )
-    parser.add_argument("--home", metavar="LAT,LON", help="the take-off and landing point")
+
+
+def _add_sensor_ids(parser: argparse.ArgumentParser, flag: str, meaning: str) -> None:
+    parser.add_argument(
+        flag, action="append", default=[], metavar="ID", help=f"{meaning}; may repeat"
+    )
+
+
+def _add_settings_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--config",
         action="append",
@@ -113,11 +145,14 @@ def _add_field_options(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="one setting, such as flight.speed_mps=6; wins over --config",
     )
-    _add_output_options(parser)
+
+
+def _add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
 
 
 def _add_output_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--json", action="store_true", help="print one JSON document")
+    _add_json_option(parser)
     parser.add_argument(
         "-o",
         "--output",
