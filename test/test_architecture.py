@@ -11,8 +11,9 @@ LAYERS = re.findall(r"(?m)^\| `(\w+)` \|", PAGE.split("## One sensor")[0])
 ROS = re.compile(r"(rcl\w*|launch\w*|ament\w*|\w+_msgs|\w+_srvs|aoi_planner\.msg)(\.|$)")
 
 
-def imports(layer):
-    for path in [*PACKAGE.glob(f"{layer}/**/*.py"), *PACKAGE.glob(f"{layer}.py")]:
+def imports(layer, without=()):
+    paths = {*PACKAGE.glob(f"{layer}/**/*.py"), *PACKAGE.glob(f"{layer}.py")}
+    for path in sorted(paths - set(without)):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
@@ -46,8 +47,16 @@ def test_only_the_nodes_import_ros(layer):
 
 
 def test_the_vehicle_shares_no_timing_with_the_planner_and_the_solvers_know_no_drones():
-    assert not layers_used("sim") & {"autopilots", "model", "planning"}
+    assert not layers_used("sim") & {"autopilots", "planning"}
+    sensors = [*PACKAGE.glob("sim/sensors/*.py"), PACKAGE / "sim" / "__init__.py"]
+    barred = ("aoi_planner.model", "aoi_planner.sim.sensors")
+    assert not [name for name in imports("sim", without=sensors) if name.startswith(barred)]
     assert layers_used("solvers") == {"errors"}
+
+
+def test_the_simulated_sensors_take_only_the_radio_from_the_model():
+    taken = {name for name in imports("sim") if name.startswith("aoi_planner.model")}
+    assert taken == {"aoi_planner.model.link_rate_bps"}
 
 
 def offered(package):

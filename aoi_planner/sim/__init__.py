@@ -1,5 +1,7 @@
-"""The built-in vehicle: a stand-in for a PX4 or ArduPilot multicopter that speaks MAVLink."""
+"""Stand-ins: a PX4 or ArduPilot multicopter that speaks MAVLink, and sensors that speak HTTP."""
 
 from aoi_planner.sim.external import SIMULATORS, companion_url, simulator_command
+from aoi_planner.sim.sensors.content import sensor_data
+from aoi_planner.sim.sensors.server import SensorServer
 from aoi_planner.sim.server import serve
 from aoi_planner.sim.vehicle import SimVehicle

@@ -1,0 +1,1 @@
+"""Simulated sensors: HTTP on loopback, through a radio that follows the vehicle."""
