@@ -12,7 +12,7 @@ from aoi_planner.settings import OBJECTIVES, SOLVERS, SPEEDUP, preset_names
 
 _URL_HELP = "tcp:HOST:PORT, tcpin:, udpin:, udpout:, or /dev/DEVICE,BAUD"
 # argparse would take a southern latitude, or an id with a leading dash, for a flag.
-_DASHED_VALUES = ("--home", "--only")
+_DASHED_VALUES = ("--home", "--only", "--silent", "--slow", "--cutting")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -102,8 +102,28 @@ def _build_parser() -> argparse.ArgumentParser:
         "--autopilot px4 --listen tcpin:127.0.0.1:5760 --speedup 10",
     )
     sim.add_argument("--listen", required=True, metavar="URL", help=_URL_HELP)
+    sim.add_argument(
+        "--ground-link", metavar="URL", help="a second link, for `sensors` or a ground station"
+    )
     sim.add_argument("--home", metavar="LAT,LON", help="where the vehicle stands")
     _add_vehicle_options(sim, speedup=1)
+
+    sensors = command(
+        "sensors",
+        "serve a field's simulated sensors over HTTP on loopback",
+        "field.csv --connect tcp:127.0.0.1:5762 --port 8080 --silent s4",
+    )
+    _add_field(sensors)
+    sensors.add_argument(
+        "--connect",
+        metavar="URL",
+        help=f"a second link to the vehicle: {_URL_HELP}; without it every sensor is in range",
+    )
+    sensors.add_argument("--port", type=int, default=0, metavar="N", help="where (any free one)")
+    _add_sensor_ids(sensors, "--silent", "a sensor that never answers")
+    _add_sensor_ids(sensors, "--slow", "one that sends at a quarter of the rate")
+    _add_sensor_ids(sensors, "--cutting", "one that hangs up at the middle of its file")
+    _add_settings_options(sensors)
 
     demo = command("demo", "fly a 14-sensor field on the built-in vehicle", "-o flight.html")
     _add_vehicle_options(demo, speedup=60)

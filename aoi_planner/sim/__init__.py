@@ -3,5 +3,6 @@
 from aoi_planner.sim.external import SIMULATORS, companion_url, simulator_command
 from aoi_planner.sim.sensors.content import sensor_data
 from aoi_planner.sim.sensors.server import SensorServer
+from aoi_planner.sim.sensors.watcher import Watcher
 from aoi_planner.sim.server import serve
 from aoi_planner.sim.vehicle import SimVehicle
