@@ -35,7 +35,7 @@ sys.exit(main())
 endfunction()
 
 add_program(aoi-planner cli.main bin)
-foreach(node map_node planner_node bridge_node sensor_node operator_node)
+foreach(node map_node planner_node bridge_node collector_node sensor_node operator_node)
   add_program(${node} nodes.${node})
 endforeach()
 

@@ -28,6 +28,7 @@ class Code(Enum):
     BATTERY_UNKNOWN = "battery_unknown"
     VEHICLE_SETTING = "vehicle_setting"
     PROGRESS_NOT_SAVED = "progress_not_saved"
+    COLLECTOR_NOT_READY = "collector_not_ready"
     TRANSFER_FAILED = "transfer_failed"
     MISSION_REFUSED = "mission_refused"
     MISSION_CHANGED = "mission_changed"
@@ -44,6 +45,7 @@ class Code(Enum):
     SENSORS_MISSED = "sensors_missed"
     LANDED_AWAY = "landed_away"
     NOT_SEEN = "not_seen"
+    NOT_COLLECTED = "not_collected"
 
 
 class FlightError(RuntimeError):

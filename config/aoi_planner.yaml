@@ -54,6 +54,7 @@
     # field.epsg: none                      # EPSG code of projected coordinates
     # field.sheet: ""                       # Worksheet that holds the sensors
     # field.encoding: ""                    # Text encoding, such as cp1251
+    # field.address_column: ""              # Column of the addresses, for the collector
 
     # safety.min_battery_percent: 40        # Charge needed to start; 0 turns the battery check off
     # safety.max_home_offset_m: 10          # How far the vehicle may stand from the plan's home
@@ -62,3 +63,8 @@
     # bridge.system_id: none                # MAVLink system id of the vehicle; none takes the only one on the link
     # bridge.signing_key_file: ""           # File with the MAVLink 2 signing key
     # bridge.state_directory: ""            # Folder for logs and saved progress; empty is ~/.local/state/aoi_planner
+
+    # collector.url: ""                     # Where to GET a sensor's data, with {id} or {address}
+    # collector.command: ""                 # Or a program that prints it, with {id} or {address}
+    # collector.directory: ""               # Folder for the data; empty is data in the state directory
+    # collector.max_bytes: 4000000000       # A sensor's answer is given up beyond this

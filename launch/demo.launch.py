@@ -5,9 +5,11 @@ from launch.actions import ExecuteProcess, Shutdown
 from launch_ros.substitutions import ExecutableInPackage
 
 from aoi_planner.autopilots import PROFILES
+from aoi_planner.bridge import default_state_folder
 from aoi_planner.mavlink import free_port
 from aoi_planner.nodes.launching import (
     argument,
+    configured,
     description,
     scratch_folder,
     simulated_pipeline,
@@ -36,6 +38,9 @@ def _actions(context: LaunchContext) -> list[Action]:
         "hover.until_upload": "true",
         "bridge.state_directory": scratch_folder(),
     }
+    own = configured(context)
+    if not (own.collector.directory or own.bridge.state_directory):  # The scratch folder goes.
+        parameters["collector.directory"] = str(default_state_folder() / "demo" / "data")
     return [vehicle, *simulated_pipeline(context, parameters)]
 
 

@@ -11,3 +11,4 @@ float64 flown_max_age_s         # Of the sensors with a flown age; NaN if there 
 float64 flown_average_age_s
 float64[] sortie_times_s        # Flown, arming to touchdown; 0 if not seen.
 string aborted_code             # Names aborted, as in docs/codes.md.
+string round_id                 # As in this round's Visits.

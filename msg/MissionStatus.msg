@@ -1,4 +1,4 @@
-# What the bridge is doing. Latched, and sent on every change.
+# What the bridge is doing. Latched, and sent on every change, and every 5 s in flight.
 
 uint8 CONNECTING=0    # Waiting for the vehicle, its parameters and its home.
 uint8 IDLE=1          # Waiting for a mission.
@@ -34,3 +34,7 @@ string refusal        # Why the latest service call or mission was refused; empt
 string refusal_code
 
 string[] unconfirmed  # Passed in a gap in the telemetry long enough for the hover; not visited or owed.
+
+# Predicted time to this sortie's touchdown, holds included; of the whole sortie before its start.
+# NaN if unknown, as when the vehicle does not follow the mission.
+float64 remaining_s

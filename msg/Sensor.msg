@@ -12,3 +12,4 @@ float64 data_bytes    # Size of the upload; 0 takes radio.data_bytes.
 bool holds_no_data    # Makes a data_bytes of 0 mean zero.
 float64 tx_power_w    # 0 takes radio.tx_power_w.
 float64 range_m       # Straight-line reach of its radio, height included; 0 takes radio.range_m.
+string address        # What the collector reaches it by: {address} in its settings.

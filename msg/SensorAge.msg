@@ -11,3 +11,8 @@ float64 predicted_age_s
 float64 flown_age_s       # NaN unless both the arrival and the delivery were seen.
 bool upload_reported      # Without it, COLLECTED means that the vehicle was seen to hover.
 bool by_range             # Its turn was a window in range, so read that as seen in range.
+
+# As in the driver's Upload, and empty without.
+string file
+uint64 size_bytes
+string problem

@@ -7,3 +7,9 @@ uint8 FAILED=1
 std_msgs/Header header
 string sensor_id
 uint8 result
+
+# A driver may leave these empty.
+float64 began_s      # When the upload began, on the autopilot's clock; the flown age runs from it.
+string file          # Where the data is.
+uint64 size_bytes    # Of that file.
+string problem       # Why it failed.

@@ -8,15 +8,18 @@ waits for an upload under way, and uploads first if it must. `Flight` rules in t
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 
 from aoi_planner.bridge import preflight
-from aoi_planner.bridge.events import Event, Landed, Reply, Status, VehicleFound
+from aoi_planner.bridge.collecting import CollectorWatch
+from aoi_planner.bridge.countdown import Countdown
+from aoi_planner.bridge.events import Event, Landed, Reply, Status, VehicleFound, Visit
 from aoi_planner.bridge.flight import STILL_ARMED, Flight
 from aoi_planner.bridge.hover_tracker import HoverTracker
 from aoi_planner.bridge.loader import Loader
 from aoi_planner.bridge.progress.backlog import Backlog
-from aoi_planner.bridge.progress.job import Job, Underway
-from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.bridge.progress.job import Job, Underway, new_round_id
+from aoi_planner.bridge.progress.record import Receipt, SortieRecord
 from aoi_planner.bridge.range_tracker import RangeTracker
 from aoi_planner.bridge.recognition import recognise
 from aoi_planner.bridge.states import AFTER_FLIGHT, Cause, Change, Request, State, StateMachine
@@ -44,6 +47,7 @@ class Bridge:
         self.connection = Connection(settings.bridge.system_id, self._emit)
         self.telemetry = self.connection.telemetry
         self.backlog = Backlog(saved)
+        self.collector = CollectorWatch(self.connection, is_expected=settings.collector.is_on)
         self.status = Status()
         self._safety = settings.safety
         self._unix_clock = unix_clock
@@ -69,6 +73,7 @@ class Bridge:
     def tick(self, now_s: float) -> None:
         """Call this at least ten times a second."""
         self.connection.tick(now_s)
+        self._events += self.collector.news()
         self._step(None)
 
     def take_messages(self) -> list[Message]:
@@ -97,11 +102,15 @@ class Bridge:
         """Show that a mission came which is not safe to fly."""
         self._refusal = reason, Code.BAD_MISSION.value
 
-    def report_upload(self, sensor_id: str, done: bool) -> None:
-        if self._flight and self._flight.tracker.report_upload(sensor_id, done):
+    def report_upload(self, receipt: Receipt) -> None:
+        ignoring = f"Ignoring an upload for {receipt.sensor_id!r}"
+        if receipt.done and not receipt.file and self.collector.is_in_use:
+            self._emit(Notice(f"{ignoring}: a collector is in use, and this names no file."))
+        elif self._flight and self._flight.tracker.report_upload(receipt):
+            self.collector.note_receipt(receipt.sensor_id)
             self.backlog.touch()
         else:
-            self._emit(Notice(f"Ignoring an upload for {sensor_id!r}: it is not due."))
+            self._emit(Notice(f"{ignoring}: it is not due."))
 
     def request(self, request: Request) -> None:
         """One Reply follows, now or later."""
@@ -268,8 +277,9 @@ class Bridge:
     def _start(self) -> Procedure[None]:
         try:
             job = self._take_up_plan(Request.START, "Checking the vehicle and its mission.")
+            yield from self.collector.clear_for_start()
             sortie = yield from self._loader.clear_for_start(job)
-            record = self.backlog.begin_sortie(job, sortie)
+            record = self._begin_sortie(job, Underway(sortie, SortieRecord()))
             yield from self._await_saving()
             yield from self._loader.start()
         except FlightError as error:
@@ -279,6 +289,12 @@ class Bridge:
             record.started_s, record.last_fix = self.telemetry.clock_s, self.telemetry.fix
             self._fly(sortie, record, seen_from_start=True)
             self._emit(Reply(self._unanswered.pop(), "The mission has started."))
+
+    def _begin_sortie(self, job: Job, underway: Underway) -> SortieRecord:
+        job.round_id = job.round_id or new_round_id(self._unix_clock())
+        underway.record.has_collector |= self.collector.is_in_use
+        self.backlog.begin_sortie(job, underway)
+        return underway.record
 
     def _await_saving(self) -> Procedure[None]:
         """The companion may die right after the first command, and must then know of the flight."""
@@ -315,7 +331,7 @@ class Bridge:
             return
         if found:
             job, underway = found
-            self.backlog.begin_sortie(job, underway.sortie, underway.record)
+            self._begin_sortie(job, underway)
             self._emit(Notice("The vehicle flies our mission; following it.", False))
             self._fly(underway.sortie, underway.record, seen_from_start=False)
         elif self._plan:
@@ -345,11 +361,23 @@ class Bridge:
         flight.step(message)
         if self._found is None:
             self._announce_vehicle()
-        ending = flight.close() if flight.is_over else None
-        self._events += flight.tracker.events
+        flight.tracker.record.has_collector |= self.collector.is_in_use
+        ending = flight.close() if flight.is_over and self.collector.lets_flight_close() else None
+        for event in flight.tracker.events:
+            self._emit(self._described(event) if isinstance(event, Visit) else event)
         flight.tracker.events.clear()
         if ending:
             self._land(flight.tracker, *ending)
+
+    def _described(self, visit: Visit) -> Visit:
+        job, stop = self.backlog.job, visit.stop
+        assert job is not None
+        if visit.began:
+            self.collector.note_visit(stop.id)
+        ground_m = stop.ground_m
+        if ground_m is None:
+            ground_m = stop.altitude_m - job.plan.settings.flight.altitude_m
+        return replace(visit, round_id=job.round_id, field_id=job.plan.field_id, ground_m=ground_m)
 
     def _land(self, tracker: Tracker, results: list[FlownStop], abort: FlightError | None) -> None:
         job = self.backlog.job
@@ -362,7 +390,7 @@ class Bridge:
         if self._plan and job.is_planned_like(self._plan):
             self._plan_is_new = False
         self._machine.move(*job.landing_report())
-        self._emit(Landed(job.plan, job.flown(), self._machine.state))
+        self._emit(Landed(job.round_id, job.flown(), job.plan, self._machine.state))
 
     def _close_unseen_flights(self) -> None:
         for job in self.backlog.underway():
@@ -397,11 +425,20 @@ class Bridge:
                 code=machine.code.value if machine.code else "",
                 refusal=self._refusal[0],
                 refusal_code=self._refusal[1],
+                remaining_s=self._remaining_s(),
             )
         )
         if status != self.status:
             self.status = status
             self._emit(status)
+
+    def _remaining_s(self) -> float | None:
+        state, sortie = self._machine.state, self._loader.sortie
+        if self._flight and self.connection.up and state in (State.FLYING, State.PAUSED):
+            return round(self._flight.tracker.remaining_s, 1)
+        if sortie and state in (State.READY, State.STARTING):
+            return round(Countdown(sortie).whole_s, 1)
+        return 0.0 if state in AFTER_FLIGHT else None
 
 
 def _ago(age_s: float) -> str:

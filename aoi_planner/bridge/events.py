@@ -6,7 +6,7 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge.states import Request, State
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.field import GeoPoint
-from aoi_planner.mavlink import Notice
+from aoi_planner.mavlink import Fix, Notice
 from aoi_planner.planning import Flown, Plan, Stop
 
 
@@ -30,6 +30,7 @@ class Status:
     refusal: str = ""
     refusal_code: str = ""
     unconfirmed: tuple[str, ...] = ()
+    remaining_s: float | None = None  # To this sortie's touchdown, as predicted.
 
 
 @dataclass(frozen=True)
@@ -42,18 +43,31 @@ class VehicleFound:
 
 @dataclass(frozen=True)
 class Visit:
-    """A hover began or ended at `time_s` on the autopilot's clock."""
+    """A hover began or ended at `time_s` on the autopilot's clock.
+
+    `ground_m` is the sensor's height above home, as the plan has it.
+    """
 
     stop: Stop
     began: bool
     time_s: float
     longest_hover_s: float
+    round_id: str = ""
+    field_id: str = ""
+    ground_m: float = 0.0
 
 
 @dataclass(frozen=True)
-class Landed:
-    plan: Plan
+class RoundAges:
+    """What became of a round's sensors so far, told after each landing."""
+
+    round_id: str
     flown: Flown
+
+
+@dataclass(frozen=True)
+class Landed(RoundAges):
+    plan: Plan
     state: State
 
 
@@ -74,4 +88,4 @@ class Reply:
         return self.code is None
 
 
-Event = Status | VehicleFound | Visit | Landed | Notice | Reply
+Event = Status | VehicleFound | Visit | Landed | Notice | Reply | Fix

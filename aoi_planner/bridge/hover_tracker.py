@@ -25,6 +25,8 @@ class HoverTracker(Tracker):
         self._detector = self._new_detector()
         if self._detector.stay and not seen_from_start:  # It began before the saved position.
             self._detector.stay.is_dated = False
+        if record.has_collector and not seen_from_start:  # It may have died with the bridge.
+            record.hovering = False
 
     @property
     def target_id(self) -> str:
@@ -64,13 +66,24 @@ class HoverTracker(Tracker):
             if self._detector.stays or self.record.passed:
                 self._told_seq = max(self._told_seq or 0, message.seq + 1)
 
+    def _remaining_on_route_s(self, fix: Fix) -> float:
+        points, stay = self.sortie.route[0].waypoints, self._detector.stay
+        target = max(self.mission.waypoint_at(self._seq) or 0, 1)
+        hovers, passed = self.mission.hovers, self.record.passed
+        left = hovers[passed - 1] if passed and points[target - 1].above else None
+        held_s = None
+        if stay and self.target and points[target].above:
+            held_s = min(fix.time_s - stay.arrival_s, self.target.stop.dwell_s)
+        dwell_s = left.stop.dwell_s if left else 0.0
+        return self._countdown.among_hovers_s(fix, target, dwell_s, held_s)
+
     def _close(self, mission_ran_out: bool) -> None:
         while mission_ran_out and self.target:
             self._pass(self.target)
         if hover := self.target:
             # Cut short. With no report, only a fixed dwell can have had its time.
             stay = self._detector.held(hover.stop.dwell_s)
-            if stay and stay.came_to_rest and not self.sortie.settings.hover.until_upload:
+            if stay and stay.came_to_rest and not self.record.needs_reports(self.sortie):
                 self._note_visit(hover, stay)
             self._set_hovering(hover, False)
 
@@ -147,7 +160,10 @@ class HoverTracker(Tracker):
                 record.arrivals_s[sensor_id] = stay.arrival_s
 
     def _set_hovering(self, hover: Hover, hovering: bool) -> None:
-        if hovering != self.record.hovering:
-            self.record.hovering = hovering
+        record = self.record
+        if hovering != record.hovering:
+            record.hovering = hovering
+            if hovering and record.has_collector and not record.uploads.get(hover.stop.id):
+                record.uploads.pop(hover.stop.id, None)  # It tries anew after a pause.
             self.restart_wait()
             self.events.append(Visit(hover.stop, hovering, self._time_s, hover.point.hold_s))

@@ -11,7 +11,7 @@ import numpy as np
 from aoi_planner.bridge.contact import Contact
 from aoi_planner.bridge.events import Visit
 from aoi_planner.bridge.pace import Pace
-from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.bridge.progress.record import Receipt, SortieRecord
 from aoi_planner.bridge.tracker import Jump, Tracker
 from aoi_planner.bridge.visit_detector import BRIDGED_S, GAP_S, LEFT_RADIUS_M
 from aoi_planner.field import distance_m, to_local
@@ -35,7 +35,6 @@ class RangeTracker(Tracker):
         ]
         self._pace = Pace(self._prediction, self._waypoints, record.planned_s)
         self._waypoint = self.mission.waypoint_at(record.furthest_seq) or 0
-        self._seq = record.furthest_seq
         self._contact: Contact | None = None
         self._is_free = False  # The vehicle stands still, and no mission will take it away.
         self._spent: set[str] = set()  # Failed, and not out of range since.
@@ -70,10 +69,10 @@ class RangeTracker(Tracker):
     def restart_wait(self) -> None:
         """A visit runs on through a pause."""
 
-    def report_upload(self, sensor_id: str, done: bool) -> bool:
-        if not super().report_upload(sensor_id, done):
+    def report_upload(self, receipt: Receipt) -> bool:
+        if not super().report_upload(receipt):
             return False
-        if sensor_id == self.record.visiting:
+        if receipt.sensor_id == self.record.visiting:
             self._end_visit(is_answered=True)
         return True
 
@@ -82,8 +81,11 @@ class RangeTracker(Tracker):
         passed = self.record.passed
         return self._uploads[passed] if passed < len(self._uploads) else None
 
+    def _remaining_on_route_s(self, fix: Fix) -> float:
+        return self._prediction.touchdown_s - self.record.planned_s
+
     def _on_index(self, seq: int) -> None:
-        self._seq, waypoint = seq, self.mission.waypoint_at(seq)
+        waypoint = self.mission.waypoint_at(seq)
         if waypoint is not None:
             self._waypoint, self.record.furthest_seq = waypoint, seq
 
@@ -198,7 +200,7 @@ class RangeTracker(Tracker):
         if not self._reach.radio.while_moving:
             hold_s = self._prediction.departures_s[self._waypoint] - record.planned_s
             free_s = min(free_s, hold_s + self._longer_s[self._waypoint])
-        seen = set() if self._reach.hover.until_upload else set(record.visited)
+        seen = set() if record.needs_reports(self.sortie) else set(record.visited)
         for stop in (upload.stop for upload in self._uploads[: record.passed]):
             if record.uploads.get(stop.id, stop.id in seen) or stop.id in self._spent:
                 continue

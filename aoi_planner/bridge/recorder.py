@@ -20,7 +20,7 @@ class Recorder:
     """Only `close` waits. Raises InputError if the state folder cannot be written."""
 
     def __init__(self, settings: Settings, notify: Callable[[Notice], None]) -> None:
-        folder = _state_folder(settings)
+        folder = _writable(state_folder(settings))
         self.store = ProgressStore(folder)
         self.log = FlightLog(folder)
         self._notify = notify
@@ -80,8 +80,11 @@ def default_state_folder() -> Path:
     return Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state") / "aoi_planner"
 
 
-def _state_folder(settings: Settings) -> Path:
-    folder = Path(settings.bridge.state_directory or default_state_folder()).expanduser()
+def state_folder(settings: Settings) -> Path:
+    return Path(settings.bridge.state_directory or default_state_folder()).expanduser()
+
+
+def _writable(folder: Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         writable = os.access(folder, os.W_OK)

@@ -7,15 +7,18 @@ import time
 from collections.abc import Callable
 
 from aoi_planner.bridge.bridge import Bridge
+from aoi_planner.bridge.collecting import CollectorReport
 from aoi_planner.bridge.events import Event, Status
 from aoi_planner.bridge.outlook import outlook
 from aoi_planner.bridge.preflight import is_fresh
+from aoi_planner.bridge.progress.record import Receipt
 from aoi_planner.bridge.recorder import Recorder
 from aoi_planner.bridge.states import IN_FLIGHT, Request, State
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.mavlink import (
     COMPANION_COMPONENT,
     Codec,
+    Fix,
     open_link,
     read_signing_key,
 )
@@ -23,15 +26,19 @@ from aoi_planner.planning import Plan
 from aoi_planner.settings import Settings
 
 _POLL_S = 0.05
+_FIX_EVERY_S = 0.02  # A simulator that is sped up sends far more.
 
 
 class Session:
     """Its methods may be called from any thread. What the bridge tells collects in `events`.
 
+    `listener` is given each event too, on the link's thread, and must not wait.
     Raises InputError for a bad link, key file, state folder or saved progress.
     """
 
-    def __init__(self, url: str, settings: Settings) -> None:
+    def __init__(
+        self, url: str, settings: Settings, listener: Callable[[Event], None] = lambda _: None
+    ) -> None:
         self.events: queue.SimpleQueue[Event] = queue.SimpleQueue()
         self._key = read_signing_key(settings.bridge.signing_key_file)
         self._recorder = Recorder(settings, self.events.put)
@@ -41,9 +48,12 @@ class Session:
         self.log = self._recorder.log
         self._codec = Codec(1, COMPANION_COMPONENT, self._key)
         self._calls: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._receipts: queue.SimpleQueue[Receipt] = queue.SimpleQueue()  # Taken at the end too.
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="mavlink", daemon=True)
         self._was_up = False
+        self._listener = listener
+        self._told_fix: tuple[Fix | None, float] = None, 0.0
 
     @property
     def alive(self) -> bool:
@@ -90,6 +100,8 @@ class Session:
         if self.alive:
             self._thread.join()
         self._link.close()
+        while not self._receipts.empty():
+            self._bridge.report_upload(self._receipts.get())
         for job in self._bridge.backlog.take_unsaved(is_last=True):
             self._recorder.save(job, self._on_saved)
         self._recorder.close()
@@ -110,8 +122,11 @@ class Session:
     def refuse_plan(self, reason: str) -> None:
         self._calls.put(lambda: self._bridge.refuse_plan(reason))
 
-    def report_upload(self, sensor_id: str, done: bool) -> None:
-        self._calls.put(lambda: self._bridge.report_upload(sensor_id, done))
+    def report_upload(self, receipt: Receipt) -> None:
+        self._receipts.put(receipt)
+
+    def report_collector(self, report: CollectorReport) -> None:
+        self._calls.put(lambda: self._bridge.collector.hear(report))
 
     def _run(self) -> None:
         while not self._stopping.is_set():
@@ -126,6 +141,8 @@ class Session:
             bridge.receive(message, now_s)
         while not self._calls.empty():
             self._calls.get()()
+        while not self._receipts.empty():
+            bridge.report_upload(self._receipts.get())
         bridge.tick(now_s)
         for job in bridge.backlog.take_unsaved():
             self._recorder.save(job, self._on_saved)
@@ -142,7 +159,11 @@ class Session:
         in_flight = bridge.status.state is State.STARTING or bridge.status.state in IN_FLIGHT
         # Copies, as sending a message again packs it anew.
         self._recorder.record([*received, *map(copy.copy, sent)], unix_s, in_flight)
-        for event in bridge.take_events():
+        events, fix, (told, told_s) = bridge.take_events(), self.telemetry.fix, self._told_fix
+        if fix and fix is not told and (events or now_s - told_s >= _FIX_EVERY_S):
+            self._told_fix, events = (fix, now_s), [fix, *events]
+        for event in events:
+            self._listener(event)
             self.events.put(event)
 
     def _on_saved(self, problem: str) -> None:

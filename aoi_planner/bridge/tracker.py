@@ -5,13 +5,15 @@ so a skipped item, a lost packet or an outage cannot pass for a visit.
 """
 
 import abc
+from dataclasses import replace
 from typing import NamedTuple
 
+from aoi_planner.bridge.countdown import Countdown
 from aoi_planner.bridge.events import Visit
 from aoi_planner.bridge.landing_detector import LandingDetector
 from aoi_planner.bridge.mission import build_mission
-from aoi_planner.bridge.progress.record import SortieRecord
-from aoi_planner.bridge.visit_detector import GAP_S, VisitDetector
+from aoi_planner.bridge.progress.record import Receipt, SortieRecord
+from aoi_planner.bridge.visit_detector import GAP_S, LEFT_RADIUS_M, VisitDetector
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.mavlink import Fix, Message, Notice, Telemetry
 from aoi_planner.planning import FlownStop, Plan
@@ -37,6 +39,8 @@ class Tracker(abc.ABC):
         self.events: list[Visit | Notice] = []
         self.track: list[GeoPoint] = []
         self.has_gaps = not seen_from_start
+        self._countdown = Countdown(sortie)
+        self._seq = record.furthest_seq  # The mission's index, as last trusted.
         self._told_seq: int | None = None
         self._mode_is_stale = self._index_is_stale = not seen_from_start
         self._reach_home_anew()
@@ -76,13 +80,28 @@ class Tracker(abc.ABC):
     def restart_wait(self) -> None:
         """The flight was paused or resumed."""
 
-    def report_upload(self, sensor_id: str, done: bool) -> bool:
+    @property
+    def remaining_s(self) -> float:
+        """The predicted time to touchdown, if the mission is flown on from here."""
+        fix, countdown, spans = self.record.last_fix, self._countdown, self.mission.spans
+        if fix is None:
+            return countdown.whole_s
+        if self._seq <= spans[0][-1]:
+            return countdown.in_climb_s(fix)
+        if self._seq > spans[-1][-1] and (self.home_distance_m() or 0.0) <= LEFT_RADIUS_M:
+            return countdown.in_descent_s(fix)
+        return max(self._remaining_on_route_s(fix), 0.0)
+
+    def report_upload(self, receipt: Receipt) -> bool:
         """Note a driver's report; False if that sensor's turn has not come."""
         record = self.record
         due = {stop.id for stop in self.sortie.stops[: record.passed + 1]}
-        if sensor_id not in due and sensor_id not in record.visited:
+        if receipt.sensor_id not in due and receipt.sensor_id not in record.visited:
             return False
-        record.uploads[sensor_id] = done or record.uploads.get(sensor_id, False)
+        began_s = receipt.began_s
+        if began_s is not None and not (record.started_s or 0.0) <= began_s <= self._time_s + GAP_S:
+            receipt = replace(receipt, began_s=None)  # It is on some other clock.
+        record.note(receipt)
         return True
 
     def update(self, message: Message, telemetry: Telemetry) -> None:
@@ -110,6 +129,10 @@ class Tracker(abc.ABC):
     def home_distance_m(self) -> float | None:
         fix, home = self.record.last_fix, self.sortie.home
         return distance_m(fix.position, home) if fix and home else None
+
+    @abc.abstractmethod
+    def _remaining_on_route_s(self, fix: Fix) -> float:
+        """`remaining_s`, between the climb and the descent."""
 
     @abc.abstractmethod
     def _on_index(self, seq: int) -> None:
@@ -157,5 +180,5 @@ class Tracker(abc.ABC):
             return
         self._told_seq = None
         if is_trusted and seq <= len(self.mission.items):
-            self._index_is_stale = False
+            self._index_is_stale, self._seq = False, seq
             self._on_index(seq)

@@ -7,8 +7,10 @@ import time
 from aoi_planner.bridge import (
     AFTER_FLIGHT,
     IN_FLIGHT,
+    CollectorReport,
     Event,
     Landed,
+    Receipt,
     Reply,
     Request,
     Session,
@@ -19,11 +21,12 @@ from aoi_planner.bridge import (
 )
 from aoi_planner.cli.console import say
 from aoi_planner.cli.inputs import Inputs
-from aoi_planner.errors import Code, FlightError
+from aoi_planner.collector import Collector, Told
+from aoi_planner.errors import Code, FlightError, InputError
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.mavlink import Notice, parse_url
 from aoi_planner.planning import Plan, plan_document, plan_json, to_json
-from aoi_planner.report import flown_table, plan_table, visit_line
+from aoi_planner.report import flown_table, plan_table, receipt_line, stored_line, visit_line
 
 _CONNECT_S = 15.0
 _FIX_S = 90.0
@@ -64,11 +67,11 @@ def fly(
             print(to_json(plan_document(plan) | refusal), end="")
         raise
     except KeyboardInterrupt:
-        follower.session.close()
+        follower.close()
         say(follower.session.outlook)
         raise
     finally:
-        follower.session.close()
+        follower.close()
     if landed is None:
         say("The vehicle is not armed; add --start to fly.")
         if inputs.as_json:
@@ -77,6 +80,8 @@ def fly(
         return ""
     text = plan_json(landed.plan, landed.flown) if inputs.as_json else flown_table(landed.flown)
     print(text.rstrip("\n"), flush=True)
+    if stored := stored_line(landed.flown):
+        say(stored)
     inputs.write(landed.plan, landed.flown)
     if landed.state is State.ABORTED:
         status = follower.session.status
@@ -92,8 +97,38 @@ class _Follower:
 
     def __init__(self, url: str, inputs: Inputs) -> None:
         self._status = Status()
-        self.session = Session(url, inputs.settings)
+        self._notes: list[str] = []
+        self._collector = None
+        if inputs.settings.collector.is_on:
+            self._collector = Collector(inputs.settings, self._on_collector)
+            if problem := self._collector.set_field(inputs.field):
+                raise InputError(problem)
+        listener = self._collector.hear if self._collector else lambda _: None
+        self.session = Session(url, inputs.settings, listener)
         self.session.start()
+        if self._collector:
+            self._collector.start()
+
+    def close(self) -> None:
+        # The collector first, so that its last receipt is in the saved progress.
+        if self._collector:
+            self._collector.close()
+        self.session.close()
+        self._say_notes()
+
+    def _on_collector(self, told: Told) -> None:
+        """It only queues, as a terminal may block."""
+        if isinstance(told, CollectorReport):
+            self.session.report_collector(told)
+        elif isinstance(told, Receipt):
+            self.session.report_upload(told)
+            self._notes.append(receipt_line(told))
+        else:
+            self._notes.append(f"Note: {told.text}")
+
+    def _say_notes(self) -> None:
+        while self._notes:
+            say(self._notes.pop(0))
 
     def find_vehicle(self) -> VehicleFound:
         began_s = time.monotonic()
@@ -140,6 +175,7 @@ class _Follower:
         return event
 
     def _next(self) -> Event | None:
+        self._say_notes()
         try:
             event = self.session.events.get(timeout=0.2)
         except queue.Empty:
@@ -162,8 +198,17 @@ class _Follower:
 
 
 def _warn_of_surprises(inputs: Inputs, vehicle_home: GeoPoint) -> None:
-    if inputs.settings.hover.until_upload:
-        say("Note: only the bridge node hears uploads, so every hover here will be the longest.")
+    waits, collects = inputs.settings.hover.until_upload, inputs.settings.collector.is_on
+    if waits and not collects:
+        say(
+            "Note: with no collector.url or collector.command, no upload is heard here, so every "
+            "hover will be the longest."
+        )
+    elif collects and not waits:
+        say(
+            "Note: the vehicle gives each upload only the time that the radio settings predict; "
+            "set hover.until_upload=true to have it wait."
+        )
     own_home = inputs.field.home
     if inputs.home is None and isinstance(own_home, GeoPoint):
         offset_m = distance_m(own_home, vehicle_home)

@@ -41,15 +41,16 @@ class Inputs:
                 settings = settings.updated({key: value}, "--" + flag.replace("_", "-"))
         home = _flag_or_file(arguments, files, "home", parse_position)
         vehicle = _flag_or_file(arguments, files, "autopilot", Vehicle)
-        check_outputs(arguments.output)
-        for path in arguments.output:
+        outputs = getattr(arguments, "output", [])
+        check_outputs(outputs)
+        for path in outputs:
             if path.resolve() == Path(arguments.field).resolve():
                 raise InputError(f"{path} is the field file itself; write to another name.")
         field = read_field(arguments.field, settings)
         for note in (*files.warnings, *_unused(arguments, files)):
             say(f"Note: {note}")
         autopilot = vehicle.autopilot if vehicle else None
-        return cls(field, settings, home, arguments.output, arguments.json, autopilot)
+        return cls(field, settings, home, outputs, getattr(arguments, "json", False), autopilot)
 
     def compile_solvers(self) -> None:
         if not is_compiled(self.settings, self.field):

@@ -77,6 +77,8 @@ def check_home(field: Field, home: GeoPoint) -> None:
 
 def check_sensor(sensor: Sensor, where: str) -> None:
     check_position(sensor.position, where)
+    if not isinstance(sensor.address, str):
+        raise InputError(f"{where}: the address is {sensor.address!r}; give it as text.")
     if sensor.data_bytes is not None and not 0 <= sensor.data_bytes < math.inf:
         raise InputError(
             f"{where}: data_bytes is {sensor.data_bytes:.10g}, but must be a number, 0 or more."

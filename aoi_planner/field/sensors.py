@@ -23,13 +23,17 @@ class LocalPoint:
 
 @dataclass(frozen=True)
 class Sensor:
-    """One sensor. A size, power or range of None takes the value in the radio settings."""
+    """One sensor. A size, power or range of None takes the value in the radio settings.
+
+    `address` is what the collector reaches it by, such as an IP or a Bluetooth address.
+    """
 
     id: str
     position: GeoPoint | LocalPoint
     data_bytes: float | None = None
     tx_power_w: float | None = None
     range_m: float | None = None
+    address: str = ""
 
 
 @dataclass(frozen=True)

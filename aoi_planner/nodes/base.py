@@ -28,6 +28,7 @@ from aoi_planner.planning import first_few
 from aoi_planner.report import printable
 from aoi_planner.settings import (
     FORMAT_VERSION,
+    HIDDEN,
     NODE_PARAMETERS,
     SCHEMA,
     Settings,
@@ -85,24 +86,28 @@ class BaseNode(Node):
     """
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        super().__init__(name)
         self.exit_code: int | None = None
         self._own = [key for key, readers in NODE_PARAMETERS.items() if name in readers]
+        # Declared by hand, as rclpy would publish a password on /parameter_events.
+        overrides = {key: each.value for key, each in self._parameter_overrides.items()}
         given = {
-            key: parameter.value
-            for key, parameter in self.get_parameters_by_prefix("").items()
+            key: value
+            for key, value in overrides.items()
             if key not in NODE_PARAMETERS and not key.startswith(_ROS_PARAMETERS)
         }
         check_format_version(given.pop("format_version", FORMAT_VERSION), "ROS parameters")
+        for key, value in overrides.items():
+            if key not in given and not self.has_parameter(key):
+                self.declare_parameter(key, value, ParameterDescriptor(dynamic_typing=True))
         files = load_configuration(*self.words("config"))
         self.configuration = files.updated(given, "ROS parameters")
         self.settings = self.configuration.settings
         for key, value in self.settings.as_dict().items():
-            if not self.has_parameter(key):
-                descriptor = ParameterDescriptor(
-                    description=SCHEMA[key].meaning, dynamic_typing=True
-                )
-                self.declare_parameter(key, "none" if value is None else value, descriptor)
+            entry, value = SCHEMA[key], given.get(key, "none" if value is None else value)
+            descriptor = ParameterDescriptor(description=entry.meaning, dynamic_typing=True)
+            value = HIDDEN if entry.is_secret and value else value
+            self.declare_parameter(key, value, descriptor, ignore_override=True)
         self.add_on_set_parameters_callback(self._on_parameters)
         for warning in (*files.warnings, *self._missed_sections()):
             self.warn(warning)

@@ -15,6 +15,7 @@ from std_srvs.srv import Trigger
 from aoi_planner import msg
 from aoi_planner.bridge import (
     IN_FLIGHT,
+    CollectorReport,
     Event,
     Landed,
     Reply,
@@ -29,10 +30,10 @@ from aoi_planner.bridge import (
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink import Fix
-from aoi_planner.nodes import conversions, display
+from aoi_planner.nodes import conversions, display, flight_messages
 from aoi_planner.nodes.base import EVENTS, LATCHED, BaseNode, Health, run_node
 from aoi_planner.planning import mission_warnings
-from aoi_planner.report import flown_table, visit_line
+from aoi_planner.report import flown_table, stored_line, visit_line
 
 _TROUBLE = (State.FAILED, State.OVERRIDDEN, State.ABORTED)
 _OK, _WARN, _ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -56,6 +57,8 @@ class BridgeNode(BaseNode):
         self._reports = self.create_publisher(msg.AgeReport, "age_report", LATCHED)
         self._visits = self.create_publisher(msg.Visit, "visit", EVENTS)
         self._poses = self.create_publisher(PoseStamped, "pose", 10)
+        self._positions = self.create_publisher(msg.Position, "position", 10)
+        self.create_subscription(msg.CollectorStatus, "collector_status", self._on_collector, 10)
         self.listen(msg.Mission, "mission", self._on_mission, LATCHED)
         self.listen(msg.Upload, "upload", self._on_upload, EVENTS)
         for request in Request:
@@ -102,7 +105,10 @@ class BridgeNode(BaseNode):
                 f"The upload for {message.sensor_id!r} has the result {message.result}, which "
                 "counts as FAILED; send DONE or FAILED."
             )
-        self._session.report_upload(message.sensor_id, message.result == msg.Upload.DONE)
+        self._session.report_upload(flight_messages.receipt_from(message))
+
+    def _on_collector(self, message: msg.CollectorStatus) -> None:
+        self._session.report_collector(CollectorReport(message.directory, message.problem))
 
     def _serve(
         self, request: Request, _: Trigger.Request, response: Trigger.Response
@@ -124,20 +130,24 @@ class BridgeNode(BaseNode):
                 self._on_event(self._session.events.get(timeout=0.2))
 
     def _on_event(self, event: Event) -> None:
-        if isinstance(event, Status):
-            self._statuses.publish(self.stamped(conversions.status_message(event, self._url)))
+        if isinstance(event, Fix):
+            if self._positions.get_subscription_count():
+                self._positions.publish(self.stamped(flight_messages.position_message(event)))
+        elif isinstance(event, Status):
+            self._statuses.publish(self.stamped(flight_messages.status_message(event, self._url)))
             if event.detail != self._logged["detail"]:
                 self._logged["detail"] = event.detail
                 (self.warn if event.state in _TROUBLE else self.info)(event.detail)
         elif isinstance(event, Visit):
-            self._visits.publish(self.stamped(conversions.visit_message(event)))
+            self._visits.publish(self.stamped(flight_messages.visit_message(event)))
             self.info(visit_line(event.stop.id, event.began, event.stop.range_m is not None))
         elif isinstance(event, VehicleFound):
             self._vehicles.publish(self.stamped(conversions.vehicle_message(event.vehicle)))
             self._homes.publish(self.stamped(_home_message(event.home)))
         elif isinstance(event, Landed):
-            self._reports.publish(self.stamped(conversions.report_message(event)))
-            self.get_logger().info(f"{self._session.log_note}\n{flown_table(event.flown)}")
+            self._reports.publish(self.stamped(flight_messages.report_message(event)))
+            lines = self._session.log_note, flown_table(event.flown), stored_line(event.flown)
+            self.get_logger().info("\n".join(filter(None, lines)))
         elif isinstance(event, Reply):
             self._replies[event.request].put(event)
         else:

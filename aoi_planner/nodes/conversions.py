@@ -1,4 +1,4 @@
-"""Library values to and from the package's messages."""
+"""Fields, vehicles and plans to and from the package's messages."""
 
 import math
 from collections.abc import Mapping
@@ -8,13 +8,10 @@ from diagnostic_msgs.msg import KeyValue
 
 from aoi_planner import msg
 from aoi_planner.autopilots import Vehicle
-from aoi_planner.bridge import Landed, State, Status, Visit
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor, to_local
 from aoi_planner.planning import (
     Document,
-    Flown,
-    FlownStop,
     Plan,
     check_mission,
     first_few,
@@ -80,8 +77,8 @@ def mission_message(plan: Plan) -> msg.Mission:
     home = document["home"] or {}
     message = msg.Mission(
         **{name: document[name] for name in _MISSION_WORDS},
-        **{name: _number(document[name]) for name in _MISSION_NUMBERS},
-        **{f"home_{name}": _number(home.get(name)) for name in _HOME_NUMBERS},
+        **{name: number(document[name]) for name in _MISSION_NUMBERS},
+        **{f"home_{name}": number(home.get(name)) for name in _HOME_NUMBERS},
         stops=[_filled(msg.Stop(), stop) for stop in document["stops"]],
         route=[_filled(msg.Waypoint(), point) for point in document["route"]],
         sortie_times_s=[float(time_s) for time_s in plan.sortie_times_s],
@@ -96,7 +93,7 @@ def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan
     """Raises InputError for a mission that is not safe to fly, or beyond the `bridge`'s limits."""
     bridge = bridge or Configuration()
     vehicle = vehicle_from(message.vehicle)
-    home = {name: _known(getattr(message, f"home_{name}")) for name in _HOME_NUMBERS}
+    home = {name: known(getattr(message, f"home_{name}")) for name in _HOME_NUMBERS}
     has_home = None not in (home["latitude"], home["longitude"])
     origin = GeoPoint(message.home_latitude, message.home_longitude) if has_home else None
     route = [_document(point, origin) for point in message.route]
@@ -118,64 +115,6 @@ def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan
     return plan
 
 
-def status_message(status: Status, link: str) -> msg.MissionStatus:
-    return msg.MissionStatus(
-        **{**vars(status), "state": getattr(msg.MissionStatus, status.state.name)},
-        state_name=status.state.value,
-        link=link,
-    )
-
-
-def visit_message(visit: Visit) -> msg.Visit:
-    return msg.Visit(
-        sensor_id=visit.stop.id,
-        event=msg.Visit.BEGAN if visit.began else msg.Visit.ENDED,
-        vehicle_time_s=visit.time_s,
-        dwell_s=float(visit.stop.dwell_s),
-        longest_hover_s=float(visit.longest_hover_s),
-    )
-
-
-def report_message(landed: Landed) -> msg.AgeReport:
-    flown = landed.flown
-    return msg.AgeReport(
-        complete=landed.state is State.COMPLETE,
-        aborted=flown.aborted,
-        aborted_code=flown.aborted_code,
-        sensors=[
-            msg.SensorAge(
-                id=stop.id,
-                outcome=stop.outcome,
-                predicted_age_s=float(stop.predicted_age_s),
-                flown_age_s=_number(stop.flown_age_s),
-                upload_reported=stop.upload_reported,
-                by_range=stop.by_range,
-            )
-            for stop in flown.stops
-        ],
-        predicted_max_age_s=float(landed.plan.max_age_s),
-        predicted_average_age_s=float(landed.plan.average_age_s),
-        flown_max_age_s=_number(flown.max_age_s),
-        flown_average_age_s=_number(flown.average_age_s),
-        sortie_times_s=[float(time_s) for time_s in flown.sortie_times_s],
-    )
-
-
-def flown_from(message: msg.AgeReport) -> Flown:
-    stops = tuple(
-        FlownStop(
-            sensor.id,
-            sensor.outcome,
-            sensor.predicted_age_s,
-            _known(sensor.flown_age_s),
-            sensor.upload_reported,
-            sensor.by_range,
-        )
-        for sensor in message.sensors
-    )
-    return Flown(stops, tuple(message.sortie_times_s), message.aborted)
-
-
 def _sensor_message(sensor: Sensor) -> msg.Sensor:
     point = sensor.position
     if isinstance(point, GeoPoint):
@@ -185,11 +124,12 @@ def _sensor_message(sensor: Sensor) -> msg.Sensor:
     return msg.Sensor(
         id=sensor.id,
         **{name: float(value) for name, value in place.items()},
-        elevation_m=_number(point.elevation_m),
+        elevation_m=number(point.elevation_m),
         data_bytes=float(sensor.data_bytes or 0),
         holds_no_data=sensor.data_bytes == 0,
         tx_power_w=float(sensor.tx_power_w or 0),
         range_m=float(sensor.range_m or 0),
+        address=sensor.address,
     )
 
 
@@ -199,7 +139,7 @@ def _unread_notes(message: msg.SensorMap, name: str, geographic: bool) -> list[s
 
     def is_filled(sensor: msg.Sensor, in_degrees: bool) -> bool:
         pair = (sensor.latitude, sensor.longitude) if in_degrees else (sensor.x, sensor.y)
-        return any(map(_known, pair))
+        return any(map(known, pair))
 
     hidden = [
         sensor.id
@@ -220,7 +160,7 @@ def _unread_notes(message: msg.SensorMap, name: str, geographic: bool) -> list[s
 
 
 def _sensor_from(message: msg.Sensor, geographic: bool) -> Sensor:
-    elevation_m = _known(message.elevation_m) or None
+    elevation_m = known(message.elevation_m) or None
     return Sensor(
         message.id,
         GeoPoint(message.latitude, message.longitude, elevation_m)
@@ -229,13 +169,14 @@ def _sensor_from(message: msg.Sensor, geographic: bool) -> Sensor:
         message.data_bytes or (0.0 if message.holds_no_data else None),
         message.tx_power_w or None,
         message.range_m or None,
+        message.address,
     )
 
 
 def _filled(message: Any, document: Document) -> Any:
     """Fill a message from the entry of a plan's JSON that has its fields' names."""
     for name, value in document.items():
-        setattr(message, name, _number(value) if type(getattr(message, name)) is float else value)
+        setattr(message, name, number(value) if type(getattr(message, name)) is float else value)
     return message
 
 
@@ -245,15 +186,15 @@ def _document(message: Any, home: GeoPoint | None) -> Document:
         metres = to_local(home, GeoPoint(message.latitude, message.longitude))
         document.update(zip(("east_m", "north_m"), metres, strict=True))
     unknowable = {"latitude", "time_s"} & set(document)
-    return {**document, **{name: _known(document[name]) for name in unknowable}}
+    return {**document, **{name: known(document[name]) for name in unknowable}}
 
 
 def _stop_document(message: msg.Stop, home: GeoPoint | None) -> Document:
-    has_range = bool(_known(message.range_m))
+    has_range = bool(known(message.range_m))
     return {
         **_document(message, home),
-        **{name: _known(getattr(message, name)) if has_range else None for name in _RANGE_NUMBERS},
-        "upload_begin_s": _known(message.upload_begin_s) or None,
+        **{name: known(getattr(message, name)) if has_range else None for name in _RANGE_NUMBERS},
+        "upload_begin_s": known(message.upload_begin_s) or None,
     }
 
 
@@ -261,9 +202,9 @@ def _pairs(values: Mapping[str, object]) -> list[KeyValue]:
     return [KeyValue(key=key, value=str(value)) for key, value in values.items()]
 
 
-def _number(value: float | None) -> float:
+def number(value: float | None) -> float:
     return math.nan if value is None else float(value)
 
 
-def _known(value: float) -> float | None:
+def known(value: float) -> float | None:
     return None if math.isnan(value) else value

@@ -2,9 +2,11 @@
 
 import atexit
 import difflib
+import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,14 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_FIELD, DEMO_HOME
-from aoi_planner.settings import NODE_PARAMETERS, SCHEMA, load_configuration, parse_assignments
+from aoi_planner.mavlink import free_port
+from aoi_planner.settings import (
+    NODE_PARAMETERS,
+    SCHEMA,
+    Settings,
+    load_configuration,
+    parse_assignments,
+)
 
 LOCATION = f"{DEMO_HOME.latitude_deg},{DEMO_HOME.longitude_deg}"
 _SWITCH = ["true", "false"]
@@ -64,6 +73,9 @@ def simulation_arguments(speedup: str, start: str) -> list[DeclareLaunchArgument
         argument("location", LOCATION, "LAT,LON at which a simulator started here stands"),
         argument("speedup", speedup, "How many times faster than real time the simulator runs"),
         argument("silent", "", "Simulated sensors that never answer, as ids separated by commas"),
+        argument("collect", "false", "Download from simulated sensors over HTTP", _SWITCH),
+        argument("slow", "", "With collect: sensors that send at a quarter of the rate"),
+        argument("cutting", "", "With collect: sensors that hang up halfway"),
         argument("start", start, "Start each sortie unasked, and end after the last", _SWITCH),
     ]
 
@@ -83,12 +95,14 @@ def scratch_folder() -> str:
 
 
 def pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node]:
-    """Return the map, planner and bridge nodes. With no field, the user publishes the map."""
+    """Return the map, planner, bridge and any collector. With no field, the user has the map."""
     given = context.launch_configurations
     parameters = {**parameters, "field_file": given["field"]}
     for warning in _overruled(given, parameters):
         warn(warning)
     names = ["map_node"] * bool(given["field"]) + ["planner_node", "bridge_node"]
+    if "collector.url" in parameters or configured(context).collector.is_on:
+        names.append("collector_node")
     nodes = [_node(context, name, parameters) for name in names]
     if given["rviz"] == "true":
         nodes.append(
@@ -106,12 +120,47 @@ def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) ->
     """Add the simulated sensors and, with `start`, the operator."""
     given = context.launch_configurations
     parameters = {**parameters, "speedup": given["speedup"], "silent": given["silent"]}
+    parameters.update(slow=given["slow"], cutting=given["cutting"])
     names = ["sensor_node"] + ["operator_node"] * (given["start"] == "true")
+    if configured(context).collector.is_on:  # Its sensors are the user's own.
+        names.remove("sensor_node")
+        usual = {"collect": "false", "silent": "", "slow": "", "cutting": ""}
+        for name in (name for name, text in usual.items() if given[name] != text):
+            warn(f"{name} is for simulated sensors, but the collector is set to fetch from yours.")
+    elif given["collect"] == "true":
+        parameters["port"] = str(free_port())
+        parameters["collector.url"] = f"http://127.0.0.1:{parameters['port']}/{{id}}"
     return [*pipeline(context, parameters), *(_node(context, name, parameters) for name in names)]
 
 
+def configured(context: LaunchContext) -> Settings:
+    """Return the settings that the user gives, as far as one reading of the files shows them."""
+    given, settings = context.launch_configurations, Settings()
+    # One by one, as the nodes say what is wrong, and a file may give each node its own values.
+    for config in (*_configs(given), given["params_file"]):
+        with suppress(InputError):
+            found = load_configuration(config)
+            values = found.settings.as_dict()
+            settings = settings.updated({key: values[key] for key in found.given})
+    for key, text in _assignments(given).items():
+        with suppress(InputError):
+            settings = settings.updated({key: text})
+    return settings
+
+
+def _configs(given: Mapping[str, str]) -> list[str]:
+    return [name.strip() for name in given["config"].split(",") if name.strip()]
+
+
 def _assignments(given: Mapping[str, str]) -> dict[str, str]:
-    values = parse_assignments(given["set"].split())
+    texts: list[str] = []
+    for space, word in re.findall(r"(\s*)(\S+)", given["set"]):
+        is_key = word.partition("=")[0] in (*SCHEMA, *NODE_PARAMETERS)
+        if texts and texts[-1].startswith("collector.command=") and not is_key:
+            texts[-1] += space + word  # A command runs on to the next setting.
+        else:
+            texts.append(word)
+    values = parse_assignments(texts)
     for key, text in values.items():
         if not text:
             raise InputError(f"set: {key} has no value; give one, or leave it out.")
@@ -123,9 +172,8 @@ def _overruled(given: Mapping[str, str], parameters: Mapping[str, str]) -> Itera
     assigned = _assignments(given)
     if "use_sim_time" in assigned:
         yield "use_sim_time in set:= is not read; give it as use_sim_time:=."
-    configs = filter(None, (name.strip() for name in given["config"].split(",")))
     try:
-        files = load_configuration(*configs, given["params_file"])
+        files = load_configuration(*_configs(given), given["params_file"])
         ours = {key: text for key, text in parameters.items() if text and key not in assigned}
         settings = files.settings.updated({key: ours[key] for key in ours if key in SCHEMA})
     except InputError:  # The nodes say what is wrong, if it is for them too.

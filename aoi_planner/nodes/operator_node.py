@@ -1,16 +1,18 @@
 """Stands in for the operator in a simulation: starts each sortie, and prints how it went."""
 
 import time
+from contextlib import suppress
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from aoi_planner.errors import InputError
-from aoi_planner.msg import AgeReport, MissionStatus
+from aoi_planner.msg import AgeReport, Mission, MissionStatus
 from aoi_planner.nodes.base import LATCHED, BaseNode, run_node
-from aoi_planner.nodes.conversions import flown_from
-from aoi_planner.report import flown_table, printable
+from aoi_planner.nodes.conversions import plan_from
+from aoi_planner.nodes.flight_messages import flown_from
+from aoi_planner.report import flown_table, gain_line, printable, stored_line
 
 # Until the mission has stood this long, the planner may still be taking in the vehicle's home.
 _SETTLE_S = 1.0
@@ -29,10 +31,12 @@ class OperatorNode(BaseNode):
         self._status = MissionStatus()
         self._status_s = 0.0
         self._report: AgeReport | None = None
+        self._mission: Mission | None = None
         self._call: Future | None = None
         self._start = self.create_client(Trigger, "bridge_node/start")
         self.create_subscription(MissionStatus, "mission_status", self._on_status, LATCHED)
         self.create_subscription(AgeReport, "age_report", self._on_report, LATCHED)
+        self.create_subscription(Mission, "mission", self._on_mission, LATCHED)
         self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         self.create_timer(0.1, self._act)
 
@@ -43,6 +47,9 @@ class OperatorNode(BaseNode):
         done = len(status.visited) + len(status.missed) + len(status.unconfirmed)
         if status.target and status.target != before.target:
             _say(f"[{done + 1:2}/{done + len(status.owed)}] Flying to {status.target}.")
+
+    def _on_mission(self, mission: Mission) -> None:
+        self._mission = mission
 
     def _on_report(self, report: AgeReport) -> None:
         self._report = report
@@ -65,10 +72,17 @@ class OperatorNode(BaseNode):
                 self.exit_code = 1
         elif state in (MissionStatus.COMPLETE, MissionStatus.ABORTED):
             if self._report and (self._report.complete or self._report.aborted):
-                print(f"\n{flown_table(flown_from(self._report))}", flush=True)
+                self._print_ending(self._report)
                 self.exit_code = int(state == MissionStatus.ABORTED)
         elif state in (MissionStatus.READY, MissionStatus.LANDED):
             self._start_when_settled()
+
+    def _print_ending(self, report: AgeReport) -> None:
+        flown, gain = flown_from(report), ""
+        with suppress(InputError):  # Then it is not the one that was flown.
+            gain = gain_line(plan_from(self._mission), flown) if self._mission else ""
+        parts = filter(None, (flown_table(flown), gain, stored_line(flown)))
+        print("", "\n\n".join(parts), sep="\n", flush=True)
 
     def _start_when_settled(self) -> None:
         if self._status.link != self._link or self.count_publishers("mission_status") > 1:

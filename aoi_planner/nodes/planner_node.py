@@ -21,6 +21,7 @@ from aoi_planner.planning import Plan, is_compiled, plan_field, warm_up
 from aoi_planner.settings import Settings
 
 _IN_THE_AIR = range(msg.MissionStatus.FLYING, msg.MissionStatus.RETURNING + 1)
+_OTHERS_SETTINGS = ("field.", "safety.", "bridge.", "collector.")
 
 
 class PlannerNode(BaseNode):
@@ -56,7 +57,7 @@ class PlannerNode(BaseNode):
     def change_settings(self, settings: Settings) -> None:
         before = self.settings.as_dict()
         for key, value in settings.as_dict().items():
-            if value != before[key] and key.startswith(("field.", "safety.", "bridge.")):
+            if value != before[key] and key.startswith(_OTHERS_SETTINGS):
                 self.warn(f"The planner does not read {key}; give it to the node that does.")
         self.settings = settings
         self._replan()

@@ -2,6 +2,7 @@
 
 A real driver keeps this shape. It starts its transfer when a visit begins, without blocking the
 callback; publishes one Upload when the transfer ends; and gives up when the visit does.
+With `port`, the sensors are HTTP servers instead, and `collector_node` is the driver.
 """
 
 from rclpy.timer import Timer
@@ -9,6 +10,7 @@ from rclpy.timer import Timer
 from aoi_planner.errors import InputError
 from aoi_planner.msg import SensorMap, Upload, Visit
 from aoi_planner.nodes.base import EVENTS, LATCHED, BaseNode, run_node
+from aoi_planner.nodes.served_sensors import ServedSensors
 from aoi_planner.settings import SPEEDUP
 
 
@@ -17,6 +19,11 @@ class SensorNode(BaseNode):
 
     def __init__(self) -> None:
         super().__init__("sensor_node")
+        self._served = ServedSensors(self) if self.text("port") else None
+        if self._served:
+            return
+        if self.words("slow") or self.words("cutting"):
+            self.warn("slow and cutting are only for sensors that speak HTTP; give a port too.")
         speedup = self.text("speedup") or "1"
         try:
             self._speedup = float(str(SPEEDUP.parse(speedup)))
@@ -28,6 +35,10 @@ class SensorNode(BaseNode):
         self.create_subscription(Visit, "visit", self._on_visit, EVENTS)
         if self._silent:
             self.listen(SensorMap, "sensor_map", self._check_silent, LATCHED)
+
+    def close(self) -> None:
+        if self._served:
+            self._served.close()
 
     def _check_silent(self, field: SensorMap) -> None:
         for name in sorted(set(self._silent) - {sensor.id for sensor in field.sensors}):

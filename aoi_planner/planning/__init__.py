@@ -18,5 +18,6 @@ from aoi_planner.planning.prediction import Prediction
 from aoi_planner.planning.reach import LATE_S, Reach
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.planning.schedule import Schedule
+from aoi_planner.planning.stops import field_id
 from aoi_planner.planning.timing import hovering_in_turn, timed
 from aoi_planner.planning.windows import Path, rates_bps, uploads_on_track

@@ -81,7 +81,7 @@ def mission_warnings(plan: Plan, bridge: Configuration) -> Iterator[str]:
     safety = [key for key in differing if key.startswith(("safety.", "bridge."))]
     if unheard := [key for key in safety if theirs[key] != defaults[key]]:
         yield f"The bridge keeps its own {listed(unheard)}, not the mission's; set it there."
-    read = ("safety.", "bridge.", "field.", "flight.follow_ground")
+    read = ("safety.", "bridge.", "collector.", "field.", "flight.follow_ground")
     if unheard := [key for key in differing if key in bridge.given and not key.startswith(read)]:
         yield f"The mission keeps its {listed(unheard)}, not the bridge's; set it on the planner."
 

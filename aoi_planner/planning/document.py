@@ -51,11 +51,7 @@ def plan_document(plan: Plan, flown: Flown | None = None) -> Document:
             for point in sortie.waypoints
         ],
         "warnings": list(plan.warnings),
-        "settings": {
-            key: value
-            for key, value in plan.settings.as_dict().items()
-            if not key.startswith("bridge.")  # Paths of this computer, which shape no plan.
-        },
+        "settings": plan.settings.of_the_plan(),
     }
     if flown is not None:
         _add_flown(document, flown)
@@ -151,3 +147,6 @@ def _add_flown(document: Document, flown: Flown) -> None:
         stop["outcome"] = result.outcome if result else NOT_REACHED
         stop["upload_reported"] = bool(result and result.upload_reported)
         stop["flown_age_s"] = result.flown_age_s if result else None
+        stop["file"] = (result and result.file) or None
+        stop["size_bytes"] = result.size_bytes if result else None
+        stop["problem"] = (result and result.problem) or None

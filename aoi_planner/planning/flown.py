@@ -21,6 +21,10 @@ class FlownStop:
     flown_age_s: float | None = None
     upload_reported: bool = False
     by_range: bool = False  # Its turn was a window in range, and not a hover above it.
+    # As the driver reported them: where the data is and how much, or why it did not come.
+    file: str = ""
+    size_bytes: int | None = None
+    problem: str = ""
 
     @property
     def words(self) -> str:
@@ -51,6 +55,11 @@ class Flown:
     def missed(self) -> list[str]:
         """The silent sensors and, after an abort, those not reached."""
         return self.ids(SILENT, NOT_REACHED) if self.aborted else self.ids(SILENT)
+
+    @property
+    def stored(self) -> list[FlownStop]:
+        """The sensors whose data is in a file."""
+        return [stop for stop in self.stops if stop.file]
 
     @property
     def max_age_s(self) -> float | None:

@@ -1,4 +1,13 @@
 """A plan as a table, a report, a map or a ground station's mission file."""
 
 from aoi_planner.report.outputs import check_outputs, write_outputs
-from aoi_planner.report.table import flown_table, plan_table, printable, visit_line
+from aoi_planner.report.table import (
+    flown_table,
+    gain_line,
+    plan_table,
+    printable,
+    receipt_line,
+    size_words,
+    stored_line,
+    visit_line,
+)

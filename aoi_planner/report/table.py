@@ -3,9 +3,14 @@
 import math
 import unicodedata
 from collections.abc import Sequence
+from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 from aoi_planner.planning import COLLECTED, Flown, Plan
 from aoi_planner.report.ranges import gain_words, list_stretches
+
+if TYPE_CHECKING:  # `plan` should not wait for MAVLink to load.
+    from aoi_planner.bridge import Receipt
 
 
 def printable(text: str) -> str:
@@ -63,21 +68,60 @@ def _gain_lines(plan: Plan) -> list[str]:
 
 
 def flown_table(flown: Flown) -> str:
-    rows = [["Sensor", "Predicted age s", "Flown age s", "Difference", "Outcome"]]
+    stored = stored_line(flown)
+    has_sizes = bool(stored)
+    rows = [["Sensor", "Predicted age s", "Flown age s", "Difference", *["Data"] * has_sizes]]
+    rows[0].append("Outcome")
     for stop in flown.stops:
         ages = _compared(stop.predicted_age_s, stop.flown_age_s)
-        rows.append([stop.id, *ages, stop.words])
+        size = size_words(stop.size_bytes or 0) if stop.file else "-"
+        outcome = f"{stop.words}: {stop.problem}" if stop.problem else stop.words
+        rows.append([stop.id, *ages, *[size] * has_sizes, outcome])
     predicted_s = [
         stop.predicted_age_s
         for stop in flown.stops
         if stop.outcome == COLLECTED and stop.flown_age_s is not None
     ]
     if predicted_s:
-        rows.append([""] * 5)
-        rows.append(["Max", *_compared(max(predicted_s), flown.max_age_s), ""])
-        mean_s = sum(predicted_s) / len(predicted_s)
-        rows.append(["Average", *_compared(mean_s, flown.average_age_s), ""])
-    return "\n".join(_aligned(rows, text_columns=(0, 4)))
+        blanks, mean_s = [""] * (1 + has_sizes), sum(predicted_s) / len(predicted_s)
+        rows.append([""] * len(rows[0]))
+        rows.append(["Max", *_compared(max(predicted_s), flown.max_age_s), *blanks])
+        rows.append(["Average", *_compared(mean_s, flown.average_age_s), *blanks])
+    return "\n".join(_aligned(rows, text_columns=(0, len(rows[0]) - 1)))
+
+
+def gain_line(plan: Plan, flown: Flown) -> str:
+    """Compare the flown ages with hovering's; "" unless each sensor has one, or with no ranges."""
+    if plan.hovering is None or any(stop.flown_age_s is None for stop in flown.stops):
+        return ""
+    flown_s, hovering_s = (getattr(e, f"{plan.objective}_age_s") for e in (flown, plan.hovering))
+    return (
+        f"The {plan.objective} age is {flown_s:.1f} s, against a predicted {hovering_s:.1f} s for "
+        f"a hover above each sensor: {hovering_s / max(flown_s, 0.1):.1f} times as fresh."
+    )
+
+
+def stored_line(flown: Flown) -> str:
+    """Say how much data came and where it is; "" if no file is known."""
+    if not flown.stored:
+        return ""
+    count, total_bytes = len(flown.stored), sum(stop.size_bytes or 0 for stop in flown.stored)
+    folders = dict.fromkeys(str(PurePath(stop.file).parent) for stop in flown.stored)
+    files = f"{count} file{'s' * (count > 1)}, {size_words(total_bytes)}"
+    return printable(f"The data ({files}) is in {' and '.join(folders)}")
+
+
+def receipt_line(receipt: "Receipt") -> str:
+    if receipt.done:
+        return printable(f"Stored {size_words(receipt.size_bytes or 0)} from {receipt.sensor_id}.")
+    return printable(f"Not collected from {receipt.sensor_id}: {receipt.problem}.")
+
+
+def size_words(size_bytes: float) -> str:
+    for unit, unit_bytes in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3)):
+        if size_bytes >= unit_bytes:
+            return f"{size_bytes / unit_bytes:.1f} {unit}"
+    return f"{size_bytes:.0f} B"
 
 
 def visit_line(sensor_id: str, began: bool, has_range: bool = False) -> str:

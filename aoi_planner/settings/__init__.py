@@ -13,9 +13,11 @@ from aoi_planner.settings.loading import (
     preset_names,
 )
 from aoi_planner.settings.schema import (
+    HIDDEN,
     OBJECTIVES,
     SCHEMA,
     SOLVERS,
+    CollectorSettings,
     FieldSettings,
     FlightSettings,
     RadioSettings,

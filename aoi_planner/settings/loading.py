@@ -10,7 +10,7 @@ from pathlib import Path
 import yaml
 
 from aoi_planner.errors import InputError
-from aoi_planner.settings.schema import Settings
+from aoi_planner.settings.schema import Settings, shown
 
 FORMAT_VERSION = 1
 _PRESET_FOLDER = Path(__file__).parent / "presets"
@@ -26,6 +26,9 @@ NODE_PARAMETERS: dict[str, tuple[str, ...]] = {
     "autopilot": ("planner_node",),
     "speedup": ("sensor_node",),
     "silent": ("sensor_node",),
+    "slow": ("sensor_node",),
+    "cutting": ("sensor_node",),
+    "port": ("sensor_node",),
 }
 
 _log = logging.getLogger(__name__)
@@ -107,7 +110,9 @@ def parse_assignments(texts: Iterable[str]) -> dict[str, str]:
     for text in texts:
         key, equals, value = text.partition("=")
         if not equals:
-            raise InputError(f"The setting {text!r} is not KEY=VALUE, as in flight.speed_mps=6.")
+            raise InputError(
+                f"The setting {shown('', text)} is not KEY=VALUE, as in flight.speed_mps=6."
+            )
         values[key.strip()] = value
     return values
 
@@ -152,7 +157,8 @@ def _read_values(path: Path) -> tuple[dict[str, object], dict[str, list[str]]]:
             if value and value not in texts.setdefault(key, []):
                 texts[key].append(value)
         elif values.setdefault(key, value) != value:
-            raise InputError(f"{path}: {key} is both {values[key]!r} and {value!r}; keep one.")
+            first, second = shown(key, values[key]), shown(key, value)
+            raise InputError(f"{path}: {key} is both {first} and {second}; keep one.")
     check_format_version(values.pop("format_version", FORMAT_VERSION), str(path))
     return values, texts
 

@@ -18,8 +18,9 @@ _CLEARANCE_M = 15.0
 _CEILING_M = 120.0
 
 
-def _setting(default: Value, kind: Kind, meaning: str) -> Any:
-    return field(default=default, metadata={"kind": kind, "meaning": meaning})
+def _setting(default: Value, kind: Kind, meaning: str, *, is_secret: bool = False) -> Any:
+    metadata = {"kind": kind, "meaning": meaning, "is_secret": is_secret}
+    return field(default=default, metadata=metadata, repr=not is_secret)
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,7 @@ class FieldSettings:
     )
     sheet: str = _setting("", Text(), "Worksheet that holds the sensors")
     encoding: str = _setting("", Text(), "Text encoding, such as cp1251")
+    address_column: str = _setting("", Text(), "Column of the addresses, for the collector")
 
 
 @dataclass(frozen=True)
@@ -172,6 +174,26 @@ class BridgeSettings:
 
 
 @dataclass(frozen=True)
+class CollectorSettings:
+    url: str = _setting(
+        "", Text(), "Where to GET a sensor's data, with {id} or {address}", is_secret=True
+    )
+    command: str = _setting(
+        "", Text(), "Or a program that prints it, with {id} or {address}", is_secret=True
+    )
+    directory: str = _setting(
+        "", Text(), "Folder for the data; empty is data in the state directory"
+    )
+    max_bytes: int = _setting(
+        4_000_000_000, Number(1, 1e15, whole=True), "A sensor's answer is given up beyond this"
+    )
+
+    @property
+    def is_on(self) -> bool:
+        return bool(self.url.strip() or self.command.strip())
+
+
+@dataclass(frozen=True)
 class Settings:
     """All settings, by section: `settings.flight.speed_mps` is the key `flight.speed_mps`."""
 
@@ -183,6 +205,7 @@ class Settings:
     field: FieldSettings = FieldSettings()
     safety: SafetySettings = SafetySettings()
     bridge: BridgeSettings = BridgeSettings()
+    collector: CollectorSettings = CollectorSettings()
 
     def updated(self, values: Mapping[str, object], source: str = "") -> "Settings":
         """Return a copy with `values`, by dotted key, checked and set.
@@ -193,13 +216,15 @@ class Settings:
         settings = self
         for key, raw in values.items():
             if key not in SCHEMA:
-                raise InputError(f"{prefix}unknown setting {key} = {raw!r}; {_suggestion(key)}")
+                raise InputError(
+                    f"{prefix}unknown setting {key} = {shown(key, raw)}; {_suggestion(key)}"
+                )
             kind = SCHEMA[key].kind
             try:
                 value = kind.parse(raw)
             except ValueError:
                 raise InputError(
-                    f"{prefix}{key} is {raw!r}, but must be {kind.expected}."
+                    f"{prefix}{key} is {shown(key, raw)}, but must be {kind.expected}."
                 ) from None
             section, name = key.split(".")
             changed = replace(getattr(settings, section), **{name: value})
@@ -223,6 +248,11 @@ class Settings:
             for name, value in vars(values).items()
         }
 
+    def of_the_plan(self) -> dict[str, Value]:
+        """Return `as_dict` less this computer's paths and passwords, which shape no plan."""
+        own = ("bridge.", "collector.")
+        return {key: value for key, value in self.as_dict().items() if not key.startswith(own)}
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -231,6 +261,7 @@ class Entry:
     default: Value
     kind: Kind
     meaning: str
+    is_secret: bool  # It may hold a password.
 
 
 SCHEMA: dict[str, Entry] = {
@@ -240,7 +271,21 @@ SCHEMA: dict[str, Entry] = {
 }
 
 
-def _suggestion(key: str) -> str:
+HIDDEN = "(not shown)"
+
+
+def shown(key: str, value: object) -> str:
+    """Return a value for a message, unless its key, even misspelt, is one for passwords."""
+    meant = key if key in SCHEMA else _closest(key)
+    is_secret = (meant and SCHEMA[meant].is_secret) or "://" in str(value)
+    return HIDDEN if is_secret else repr(value)
+
+
+def _closest(key: str) -> str | None:
     same_name = [known for known in SCHEMA if known.endswith(f".{key}")]
-    close = same_name or difflib.get_close_matches(key, SCHEMA, n=1)
-    return f"did you mean {close[0]}?" if close else "docs/settings.md lists the keys."
+    return next(iter(same_name or difflib.get_close_matches(key, SCHEMA, n=1)), None)
+
+
+def _suggestion(key: str) -> str:
+    close = _closest(key)
+    return f"did you mean {close}?" if close else "docs/settings.md lists the keys."

@@ -2,6 +2,7 @@
 
 import pytest
 
+from aoi_planner.bridge import Receipt
 from aoi_planner.bridge.events import Landed
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.outlook import outlook
@@ -71,7 +72,7 @@ def test_a_flight_that_was_never_seen_is_not_said_to_have_stayed_down(rig):
 def test_only_a_reported_upload_is_called_collected_in_words(rig):
     plan = rig.take_off()
     rig.run_until(lambda: rig.visits)
-    rig.bridge.report_upload(plan.stops[0].id, True)
+    rig.bridge.report_upload(Receipt(plan.stops[0].id, True))
     landed = rig.land()
     assert outcomes(landed) == [COLLECTED] * 3
     assert [line.split()[-1] for line in flown_table(landed.flown).splitlines()[1:4]] == [

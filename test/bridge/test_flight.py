@@ -5,6 +5,7 @@ import math
 import pytest
 
 from aoi_planner.autopilots.vehicle import PROFILES
+from aoi_planner.bridge import Receipt
 from aoi_planner.bridge.events import Landed, Reply, Visit
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.states import Request, State
@@ -89,7 +90,7 @@ def test_after_a_takeover_the_bridge_commands_nothing_until_resumed(rig, mode):
     sent = len(rig.sent)
     assert rig.status.state is State.OVERRIDDEN
     assert mode[rig.autopilot == "ardupilot"] in rig.status.detail
-    rig.bridge.report_upload(plan.stops[0].id, True)
+    rig.bridge.report_upload(Receipt(plan.stops[0].id, True))
     assert not rig.ask("pause").success
     assert not rig.ask("return_home").success
     assert not rig.ask("start").success
@@ -244,13 +245,13 @@ def test_an_upload_ends_its_own_hover_and_no_other(rig):
     first, second, third = (stop.id for stop in plan.stops)
     rig.run_until(lambda: rig.visits)
     for stray in (third, "nobody"):
-        rig.bridge.report_upload(stray, True)
+        rig.bridge.report_upload(Receipt(stray, True))
     rig.run(2)
-    rig.bridge.report_upload(first, True)
+    rig.bridge.report_upload(Receipt(first, True))
     rig.run_until(lambda: len(rig.visits) == 3)
-    rig.bridge.report_upload(first, True)
+    rig.bridge.report_upload(Receipt(first, True))
     rig.run(5)
-    rig.bridge.report_upload(second, False)
+    rig.bridge.report_upload(Receipt(second, False))
     landed = rig.land()
     assert hover_times_s(rig) == pytest.approx([2, 5, 21], abs=1.5)
     assert [stop.outcome for stop in landed.flown.stops] == [COLLECTED, SILENT, SILENT]
@@ -261,7 +262,7 @@ def test_an_upload_ends_its_own_hover_and_no_other(rig):
 def test_without_until_upload_a_report_leaves_the_dwell_whole(rig):
     plan = rig.take_off()
     rig.run_until(lambda: rig.visits)
-    rig.bridge.report_upload(plan.stops[0].id, True)
+    rig.bridge.report_upload(Receipt(plan.stops[0].id, True))
     rig.land()
     assert min(hover_times_s(rig)) >= 2.8
 
@@ -353,5 +354,5 @@ def test_prompt_uploads_bring_the_data_home_fresher_than_fixed_dwells(rig):
     for number, stop in enumerate(plan.stops):
         rig.run_until(lambda number=number: len(rig.visits) > 2 * number)
         rig.run(1)
-        rig.bridge.report_upload(stop.id, True)
+        rig.bridge.report_upload(Receipt(stop.id, True))
     assert rig.land().flown.max_age_s < plan.max_age_s - 2 * len(places)

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+from aoi_planner.bridge import Receipt
 from aoi_planner.bridge.events import Visit
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.progress.store import ProgressStore
@@ -55,7 +56,7 @@ class Driver:
             self.longest_s[stop.id] = lasted_s = vehicle.time_s - self.began_s
             is_there = self.delays_s is not None and rig.bridge
             if is_there and lasted_s >= self.delays_s.get(stop.id, stop.dwell_s) - 1e-6:
-                rig.bridge.report_upload(stop.id, stop.id not in self.fails)
+                rig.bridge.report_upload(Receipt(stop.id, stop.id not in self.fails))
                 self.fails = [name for name in self.fails if name != stop.id]
 
 

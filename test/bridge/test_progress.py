@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from aoi_planner.autopilots.vehicle import Vehicle
+from aoi_planner.bridge import Receipt
 from aoi_planner.bridge.progress.store import ProgressStore
 from aoi_planner.bridge.states import State
 from aoi_planner.errors import InputError
@@ -136,7 +137,7 @@ def test_a_restarted_bridge_needs_no_planner_and_remembers_a_takeover(rig, store
 def test_a_dead_bridge_cannot_strand_a_vehicle_that_waits_for_uploads(rig, store):
     plan = rig.take_off(make_plan(rig.autopilot, hover__until_upload=True, hover__longest_s=10))
     rig.run_until(lambda: rig.visits)
-    rig.bridge.report_upload(plan.stops[0].id, True)
+    rig.bridge.report_upload(Receipt(plan.stops[0].id, True))
     rig.fly_to_leg(1)
     rig.run_without_bridge(lambda: not rig.vehicle.armed)
     assert rig.vehicle.position_m == pytest.approx((0, 0, 0), abs=0.5)

@@ -15,6 +15,7 @@ from support.rig import make_plan
 msg = pytest.importorskip("aoi_planner.msg", reason="needs the built package")
 conversions = importlib.import_module("aoi_planner.nodes.conversions")
 display = importlib.import_module("aoi_planner.nodes.display")
+flight_messages = importlib.import_module("aoi_planner.nodes.flight_messages")
 
 
 def markers(plan, namespace):
@@ -41,8 +42,11 @@ def test_a_mission_carries_a_plan_with_ranges_whole():
 
 def test_an_age_report_tells_a_pass_from_a_hover():
     stops = FlownStop("a", COLLECTED, 9, 8, by_range=True), FlownStop("b", COLLECTED, 5, 4)
-    message = conversions.report_message(Landed(drawn_plan(), Flown(stops), State.COMPLETE))
-    assert [stop.words for stop in conversions.flown_from(message).stops] == ["in range", "hovered"]
+    message = flight_messages.report_message(Landed("", Flown(stops), drawn_plan(), State.COMPLETE))
+    assert [stop.words for stop in flight_messages.flown_from(message).stops] == [
+        "in range",
+        "hovered",
+    ]
 
 
 @pytest.mark.parametrize("empty", [0.0, math.nan])

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from aoi_planner.bridge.events import Status
 from aoi_planner.bridge.progress.job import Job, Underway
-from aoi_planner.bridge.progress.record import SortieRecord
 from aoi_planner.bridge.states import State
 from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, Plan
 
@@ -48,18 +47,15 @@ class Backlog:
         jobs = self._jobs.values()
         return [job for job in jobs if job.underway and job.vehicle_id in ("", self.vehicle_id)]
 
-    def begin_sortie(
-        self, job: Job, sortie: Plan, record: SortieRecord | None = None
-    ) -> SortieRecord:
+    def begin_sortie(self, job: Job, underway: Underway) -> None:
         """From here on the job is this vehicle's, if it named none."""
         unnamed = None if job.vehicle_id else replace(job)
-        job.underway = Underway(sortie, record or SortieRecord())
+        job.underway = underway
         job.vehicle_id = self.vehicle_id
         self.job = self._jobs[_key(job)] = job
         self.touch()
         if unnamed:
             self._remove(unnamed)
-        return job.underway.record
 
     def _own(self, field_id: str) -> list[Job]:
         keys = ((field_id, self.vehicle_id), (field_id, ""))

@@ -1,6 +1,8 @@
 """One round of a field, over as many flights as it takes: what is done and what is still owed."""
 
 import copy
+import secrets
+import time
 from dataclasses import dataclass, field, replace
 
 from aoi_planner.autopilots import Vehicle
@@ -11,6 +13,11 @@ from aoi_planner.field import GeoPoint, distance_m, to_local
 from aoi_planner.planning import NOT_REACHED, UNCONFIRMED, Flown, FlownStop, Plan, Stop, timed
 
 _OTHER_SITE_M = 1000.0
+
+
+def new_round_id(unix_s: float) -> str:
+    """The time alone could repeat: a companion with no battery for its clock boots at the same."""
+    return f"{time.strftime('%Y-%m-%dT%H%M%SZ', time.gmtime(unix_s))}-{secrets.token_hex(3)}"
 
 
 @dataclass
@@ -37,6 +44,7 @@ class Job:
     underway: Underway | None = None
     vehicle_id: str = ""
     flown_unix_s: float = 0.0  # When its last flight was last heard.
+    round_id: str = ""  # Given at its first take-off.
     _timed: tuple[object, Plan] | None = field(default=None, compare=False, repr=False)
 
     @property

@@ -1,11 +1,23 @@
 """What has been seen of a sortie under way."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from aoi_planner.mavlink import Fix
 from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, FlownStop, Plan
 
 _SAVE_EVERY_S = 5.0  # So that a restarted bridge knows how long it was away.
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """A driver's verdict on one sensor. `began_s` is on the autopilot's clock."""
+
+    sensor_id: str
+    done: bool
+    began_s: float | None = None
+    file: str = ""
+    size_bytes: int | None = None
+    problem: str = ""
 
 
 @dataclass
@@ -29,6 +41,8 @@ class SortieRecord:
     is_in_turn: bool = False
     planned_s: float = 0.0
     planned_at_s: float | None = None
+    has_collector: bool = False  # So only a report shows that a sensor's data is in.
+    receipts: dict[str, Receipt] = field(default_factory=dict)  # The details of `uploads`.
 
     @property
     def summary(self) -> tuple[object, ...]:
@@ -43,12 +57,21 @@ class SortieRecord:
         visit = self.hovering, self.visiting
         return self.passed, visit, self.airborne, self.overridden, marks, period
 
+    def needs_reports(self, sortie: Plan) -> bool:
+        return self.has_collector or sortie.settings.hover.until_upload
+
+    def note(self, receipt: Receipt) -> None:
+        """Data that is in stays in, whatever is reported later."""
+        if not self.uploads.get(receipt.sensor_id):
+            self.uploads[receipt.sensor_id] = receipt.done
+            self.receipts[receipt.sensor_id] = receipt
+
     def outcome(self, sensor_id: str, sortie: Plan) -> str:
         report = self.uploads.get(sensor_id)
         if report:
             return COLLECTED
         if sensor_id in self.visited:
-            return SILENT if report is False or sortie.settings.hover.until_upload else COLLECTED
+            return SILENT if report is False or self.needs_reports(sortie) else COLLECTED
         if sensor_id in self.unconfirmed:
             return SILENT if report is False else UNCONFIRMED
         return NOT_REACHED
@@ -58,10 +81,20 @@ class SortieRecord:
         results, uses_ranges = [], sortie.route[0].uses_ranges
         for stop in sortie.stops:
             outcome, age_s = self.outcome(stop.id, sortie), None
-            arrival_s = self.arrivals_s.get(stop.id)
-            if outcome == COLLECTED and delivered_s is not None and arrival_s is not None:
-                age_s = delivered_s - arrival_s
             reported = self.uploads.get(stop.id, False)
+            receipt = self.receipts.get(stop.id, Receipt(stop.id, reported))
+            began_s = receipt.began_s
+            if began_s is None and not receipt.file:  # A file with no time is an earlier flight's.
+                began_s = self.arrivals_s.get(stop.id)
+            if outcome == COLLECTED and delivered_s is not None and began_s is not None:
+                age_s = max(delivered_s - began_s, 0.0)
             by_range = uses_ranges and stop.range_m is not None
-            results.append(FlownStop(stop.id, outcome, stop.age_s, age_s, reported, by_range))
+            result = FlownStop(stop.id, outcome, stop.age_s, age_s, reported, by_range)
+            if reported:
+                result = replace(result, file=receipt.file, size_bytes=receipt.size_bytes)
+            elif self.has_collector and outcome == SILENT:
+                result = replace(result, problem=receipt.problem or "the collector did not report")
+            else:
+                result = replace(result, problem=receipt.problem)
+            results.append(result)
         return results

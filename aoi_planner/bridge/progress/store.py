@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from aoi_planner.bridge.progress.job import Job, Underway
-from aoi_planner.bridge.progress.record import SortieRecord
+from aoi_planner.bridge.progress.record import Receipt, SortieRecord
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 from aoi_planner.files import write_whole
@@ -44,6 +44,7 @@ def _document(job: Job) -> Document:
         "format_version": FORMAT_VERSION,
         "vehicle": job.vehicle_id,
         "flown_unix_s": job.flown_unix_s,
+        "round_id": job.round_id,
         "plan": plan_document(job.plan),
         "results": [asdict(stop) for stop in job.results.values()],
         "sortie_times_s": job.sortie_times_s,
@@ -70,6 +71,7 @@ def _read(path: Path) -> Job:
             and Underway(plan_from_document(underway["sortie"]), _record(underway["record"])),
             vehicle_id=str(document.get("vehicle", "")),
             flown_unix_s=float(document.get("flown_unix_s") or path.stat().st_mtime),
+            round_id=str(document.get("round_id", "")),
         )
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
@@ -80,4 +82,5 @@ def _read(path: Path) -> Job:
 def _record(document: Document) -> SortieRecord:
     fix = document.get("last_fix")
     last_fix = fix and Fix(**{**fix, "position": GeoPoint(**fix["position"])})
-    return SortieRecord(**{**document, "last_fix": last_fix})
+    receipts = {name: Receipt(**each) for name, each in document.get("receipts", {}).items()}
+    return SortieRecord(**{**document, "last_fix": last_fix, "receipts": receipts})

@@ -29,6 +29,7 @@ class Columns:
     data_bytes: int | None
     tx_power_w: int | None
     range_m: int | None
+    address: int | None
 
 
 def candidates(header: Sequence[str], role: str, options: FieldSettings) -> list[int]:
@@ -101,7 +102,17 @@ def choose_columns(table: Table, options: FieldSettings, notes: list[str]) -> Co
         )
     elevation = _elevation_column(table, options, notes)
     ids = _id_column(table, {east, north, size, power, reach, elevation}, options, notes)
-    return Columns(east, north, in_degrees, ids, elevation, size, power, reach)
+    address = _address_column(table, options)
+    return Columns(east, north, in_degrees, ids, elevation, size, power, reach, address)
+
+
+def _address_column(table: Table, options: FieldSettings) -> int | None:
+    """None if several could be it: only a collector needs one, and it says how to choose."""
+    if _option("address", options):
+        return _only(table, "address", options)
+    named = [n for n, heading in enumerate(table.header) if headings.words(heading) == ["address"]]
+    found = _distinct(table, named)
+    return found[0] if len(found) == 1 else None
 
 
 def _position_columns(table: Table, options: FieldSettings) -> tuple[int, int, bool]:

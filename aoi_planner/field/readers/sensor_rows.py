@@ -41,7 +41,7 @@ def field_from_table(table: Table, options: FieldSettings) -> Field:
             home = position
         else:
             radio = sizes[index], powers_w[index], ranges_m[index]
-            sensors.append(Sensor(ids[index], position, *radio))
+            sensors.append(Sensor(ids[index], position, *radio, row[columns.address]))
             check_sensor(sensors[-1], table.where(row))
     field = Field(tuple(sensors), home, source, tuple(f"{source}: {note}." for note in notes))
     check_field(field)

@@ -11,7 +11,7 @@ from aoi_planner.report.html.comparison import list_rivals
 from aoi_planner.report.html.drawing import NARROW, WIDE, draw_field, draw_sheet
 from aoi_planner.report.html.visits import list_sheets, list_visits
 from aoi_planner.report.ranges import gain_words
-from aoi_planner.report.table import printable
+from aoi_planner.report.table import printable, size_words, stored_line
 from aoi_planner.settings import SCHEMA
 
 
@@ -27,6 +27,9 @@ def render_report(plan: Plan, flown: Flown | None = None) -> str:
     return template.render(
         plan=plan,
         flown=flown,
+        stored=stored_line(flown) if flown else "",
+        problems=[stop for stop in flown.stops if stop.problem] if flown else [],
+        sizes={stop.id: size_words(stop.size_bytes or 0) for stop in flown.stored} if flown else {},
         # The folders above a file are this computer's business.
         name=PurePath(plan.source).name or plan.source,
         autopilot=plan.vehicle.profile.title,
@@ -80,10 +83,9 @@ def _shown(value: object) -> object:
 def _settings_by_section(plan: Plan) -> dict[str, list[tuple[str, object, bool]]]:
     """Return each setting's name, its value, and whether that differs from the default."""
     sections: dict[str, list[tuple[str, object, bool]]] = {}
-    for key, value in plan.settings.as_dict().items():
+    for key, value in plan.settings.of_the_plan().items():
         section, name = key.split(".")
-        if section != "bridge":  # Paths of this computer, which shape no plan.
-            sections.setdefault(section, []).append((name, value, value != SCHEMA[key].default))
+        sections.setdefault(section, []).append((name, value, value != SCHEMA[key].default))
     return sections
 
 
