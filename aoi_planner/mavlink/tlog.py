@@ -57,7 +57,10 @@ class FlightLog:
 
 
 def read_log(path: Path) -> Iterator[Message]:
-    """Yield a log's messages, stepping over damage. Raises InputError if it cannot be opened."""
+    """Yield a log's messages, stepping over damage. Raises InputError if it cannot be opened.
+
+    Each has a `logged_unix_s`, on the clock of whoever recorded it.
+    """
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -67,7 +70,9 @@ def read_log(path: Path) -> Iterator[Message]:
     while start + 3 <= len(content):
         end = start + _frame_length(content, start)
         messages = codec.unpack(content[start:end]) if start < end <= len(content) else []
-        yield from messages
+        for message in messages:
+            message.logged_unix_s = _STAMP.unpack_from(content, start - _STAMP.size)[0] / 1e6
+            yield message
         # A type unknown to us has no checksum that we can test, but the next frame lines up.
         following = end + _STAMP.size
         lines_up = start < end and following < len(content) and content[following] >= _MAGIC_V2

@@ -1,3 +1,4 @@
-"""Flights read back from logs, and what they teach about the vehicle."""
+"""Flights read back from logs, and what they teach about the vehicle and the radio."""
 
-from aoi_planner.review.comparison import review_log
+from aoi_planner.review.comparison import Review, review_log
+from aoi_planner.review.seen_radio import radio_document, radio_text

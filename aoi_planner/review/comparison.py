@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from aoi_planner.collector import read_manifest
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint
 from aoi_planner.planning import (
@@ -21,7 +22,10 @@ from aoi_planner.review.calibration import ObservedSortie, better_settings
 from aoi_planner.review.in_range import flown_stops, logged_plan
 from aoi_planner.review.logged_flights import read_flights
 from aoi_planner.review.logged_sorties import LoggedSortie, find_visits, hover_result, is_hidden
+from aoi_planner.review.logged_tries import place_tries
 from aoi_planner.review.logged_visits import LoggedVisit, Track
+from aoi_planner.review.seen_radio import SeenRadio, seen_radio
+from aoi_planner.review.stored import stored_stops
 from aoi_planner.settings import Settings
 
 
@@ -29,8 +33,8 @@ from aoi_planner.settings import Settings
 class Review:
     """`plan` has the sensors that were flown to, in the flown order; `not_visited` the rest.
 
-    With ranges, `plan` has those that the logged mission serves, and `better_settings` is empty:
-    the fit knows only legs from hover to hover.
+    With ranges, `plan` has those that the logged mission serves, and `better_settings` has only
+    the radio's: the fit knows only legs from hover to hover. `radio` needs a manifest.
     """
 
     plan: Plan
@@ -38,10 +42,18 @@ class Review:
     not_visited: list[str]
     better_settings: dict[str, float]
     by_range: bool
+    radio: SeenRadio | None = None
 
 
-def review_log(path: Path, field: Field, settings: Settings, home: GeoPoint | None) -> Review:
-    """Raises InputError if the log holds no flight over this field."""
+def review_log(
+    path: Path,
+    field: Field,
+    settings: Settings,
+    home: GeoPoint | None,
+    manifest_path: Path | None = None,
+) -> Review:
+    """Raises InputError if the log holds no flight over this field, or none of the manifest's."""
+    manifest = None if manifest_path is None else read_manifest(manifest_path)
     vehicle, flights = read_flights(path)
     origin = home or flights[0].fixes[0].position
 
@@ -63,6 +75,12 @@ def review_log(path: Path, field: Field, settings: Settings, home: GeoPoint | No
         routes = [[visit.stop for visit in sortie.visits] for sortie in useful]
         plan = hovering_in_turn(replace(layout, solver="log"), routes)
         results, better = _hovered_stops(sorties, layout, plan), _better_settings(plan, useful)
+    radio = None
+    if manifest is not None:
+        placed = place_tries(manifest, str(manifest_path), sorties, layout, field)
+        results = stored_stops(results, manifest, placed.tries, layout)
+        radio = seen_radio(placed, manifest, field, layout)
+        better = {**better, **radio.settings}
     flown = Flown(
         tuple(results),
         tuple(sortie.flight.duration_s for sortie in useful),
@@ -70,7 +88,7 @@ def review_log(path: Path, field: Field, settings: Settings, home: GeoPoint | No
     )
     known = {result.id for result in results}
     not_visited = [sensor.id for sensor in field.sensors if sensor.id not in known]
-    return Review(plan, flown, not_visited, better, layout.has_ranges)
+    return Review(plan, flown, not_visited, better, layout.has_ranges, radio)
 
 
 def _came_near(sortie: LoggedSortie, layout: Plan) -> bool:

@@ -7,6 +7,7 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge import LandingDetector
 from aoi_planner.errors import InputError
 from aoi_planner.mavlink import (
+    COMPANION_COMPONENT,
     Fix,
     Item,
     Message,
@@ -26,9 +27,11 @@ class LoggedFlight:
     """From arming to just after disarming."""
 
     fixes: list[Fix] = field(default_factory=list)
+    stamps_s: list[float] = field(default_factory=list)  # When each fix was recorded.
     landing: LandingDetector = field(default_factory=LandingDetector)
     speed_mps: float | None = None  # The mission's, if the log holds its transfer.
     mission: tuple[Item, ...] = ()  # Likewise, and only if it holds all of it.
+    is_ours: bool = False  # The companion recorded it, so the stamps are on its clock.
 
     @property
     def is_cut(self) -> bool:
@@ -49,7 +52,12 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
     flights: list[LoggedFlight] = []
     flight: LoggedFlight | None = None
     speed_mps, missions = None, MissionListener()
+    is_ours = False
     for message in read_log(path):
+        # What the companion addresses to the vehicle is not passed on to a ground station.
+        is_ours |= (
+            sender(message)[1] == COMPANION_COMPONENT and message.get_type() == "MISSION_COUNT"
+        )
         speed_mps = _commanded_speed_mps(message) or speed_mps
         if sender(message) == address or getattr(message, "target_system", None) == address[0]:
             missions.update(message)
@@ -57,7 +65,7 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
             continue
         telemetry.update(message, 0.0)
         if flight is None and telemetry.armed:
-            flight = LoggedFlight(speed_mps=speed_mps)
+            flight = LoggedFlight(speed_mps=speed_mps, is_ours=is_ours)
             flights.append(flight)
         if flight is None:
             continue
@@ -66,6 +74,7 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
         fix = telemetry.fix
         if fix and (not flight.fixes or fix.time_s > flight.fixes[-1].time_s):
             flight.fixes.append(fix)
+            flight.stamps_s.append(message.logged_unix_s)
         # The position after the disarming dates it.
         if not telemetry.armed and message.get_type() == "GLOBAL_POSITION_INT":
             flight = None
