@@ -15,6 +15,10 @@ class Countdown:
         self._points = sortie.route[0].waypoints
         self._times_s = [point.time_s or 0.0 for point in self._points]
         model = FlightModel(sortie.settings.flight, sortie.vehicle)
+        self._rests_s = {
+            int(upload.begin): model.approach_s + model.hold_s(upload.stop.dwell_s)
+            for upload in sortie.route[0].uploads
+        }
         self._descent_s = model.landing_s
         self.whole_s = self._times_s[-1] + model.approach_s + model.landing_s
 
@@ -25,17 +29,17 @@ class Countdown:
         """It slows near the ground, so the time left is more than in proportion to the height."""
         return self._descent_s * math.pow(_share(fix.height_m, self._points[-1].altitude_m), 0.7)
 
-    def among_hovers_s(self, fix: Fix, target: int, dwell_s: float, held_s: float | None) -> float:
-        """`target` is the waypoint flown to, after a dwell at the last, or held at for `held_s`."""
+    def among_hovers_s(self, fix: Fix, target: int, held_s: float | None) -> float:
+        """`target` is the waypoint that is flown to, or that has been held at for `held_s`."""
         point, before = self._points[target], self._points[target - 1]
         assert point.position is not None
         left_s = self.whole_s - self._times_s[target]
         if held_s is not None:
-            return left_s - held_s
-        leg_s = max(self._times_s[target] - self._times_s[target - 1] - dwell_s, 0.0)
+            return left_s - min(held_s, self._rests_s.get(target, 0.0))
+        leg_s = self._times_s[target] - self._times_s[target - 1] - self._rests_s.get(target - 1, 0)
         length_m = math.dist(point.place_m[:2], before.place_m[:2])
         away_m = distance_m(fix.position, point.position)
-        return left_s + leg_s * _share(away_m - HOVER_RADIUS_M, length_m - HOVER_RADIUS_M)
+        return left_s + max(leg_s, 0) * _share(away_m - HOVER_RADIUS_M, length_m - HOVER_RADIUS_M)
 
 
 def _share(part: float, whole: float) -> float:

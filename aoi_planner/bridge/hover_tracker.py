@@ -69,13 +69,8 @@ class HoverTracker(Tracker):
     def _remaining_on_route_s(self, fix: Fix) -> float:
         points, stay = self.sortie.route[0].waypoints, self._detector.stay
         target = max(self.mission.waypoint_at(self._seq) or 0, 1)
-        hovers, passed = self.mission.hovers, self.record.passed
-        left = hovers[passed - 1] if passed and points[target - 1].above else None
-        held_s = None
-        if stay and self.target and points[target].above:
-            held_s = min(fix.time_s - stay.arrival_s, self.target.stop.dwell_s)
-        dwell_s = left.stop.dwell_s if left else 0.0
-        return self._countdown.among_hovers_s(fix, target, dwell_s, held_s)
+        held_s = fix.time_s - stay.arrival_s if stay and points[target].above else None
+        return self._countdown.among_hovers_s(fix, target, held_s)
 
     def _close(self, mission_ran_out: bool) -> None:
         while mission_ran_out and self.target:

@@ -1,6 +1,7 @@
 """`aoi-planner collect`."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from aoi_planner.cli.console import say
@@ -31,8 +32,9 @@ def run(arguments: argparse.Namespace) -> None:
     show("Sensor", "Size", "Set-up s", "Rate Mbit/s", "")
     entries = bench.run(lambda entry: show(*_cells(entry)))
     if inputs.as_json:
+        results = [_document(entry, bench.path) for entry in entries]
         document = {"format_version": _FORMAT_VERSION, "folder": str(bench.path)}
-        print(to_json({**document, "sensors": list(map(_document, entries))}), end="")
+        print(to_json({**document, "sensors": results}), end="")
     say(f"What came is in {bench.path}")
     if failed := [entry.id for entry in entries if not entry.file]:
         text = f"{len(failed)} of {len(entries)} sensors gave no whole file: {first_few(failed)}."
@@ -52,10 +54,10 @@ def _cells(entry: Entry) -> list[str]:
     ]
 
 
-def _document(entry: Entry) -> dict[str, Any]:
+def _document(entry: Entry, folder: Path) -> dict[str, Any]:
     return {
         "id": entry.id,
-        "file": entry.file or None,
+        "file": str(folder / entry.file) if entry.file else None,
         "size_bytes": entry.size_bytes if entry.file else None,
         "sha256": entry.sha256 or None,
         "setup_s": entry.setup_s,

@@ -1,5 +1,6 @@
 """Fetches a sensor's data over HTTP, going on from a cut where the file is shown unchanged."""
 
+import logging
 import os
 import re
 import socket
@@ -28,6 +29,7 @@ class HttpSource:
 
     def __init__(self, url: str) -> None:
         self.template = UrlTemplate(url)
+        logging.getLogger("httpx").setLevel(logging.WARNING)  # Below that it logs each URL.
         # No proxy and no .netrc; the system's certificates. The collector keeps the time.
         self._client = httpx.AsyncClient(
             headers=_HEADERS, trust_env=False, verify=ssl.create_default_context(), timeout=None

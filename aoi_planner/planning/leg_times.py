@@ -95,10 +95,11 @@ class FlightModel:
             return legs_s + (self.approach_s + self.landing_s)
         return np.maximum(legs_s, self.approach_s)
 
+    def hold_s(self, dwell_s: float) -> float:
+        return dwell_s if self._is_constant else self._profile.items.hold_s(dwell_s)
+
     def holds_s(self, dwells_s: Floats) -> Floats:
-        if self._is_constant:
-            return np.asarray(dwells_s, dtype=np.float64)
-        return np.array([self._profile.items.hold_s(dwell_s) for dwell_s in dwells_s])
+        return np.array([self.hold_s(dwell_s) for dwell_s in dwells_s], dtype=np.float64)
 
     def legs_s(self, east_m: Floats, north_m: Floats, rise_m: Floats) -> Floats:
         """Return the times from the end of one hold to the start of the next, that far away."""

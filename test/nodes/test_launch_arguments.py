@@ -55,3 +55,35 @@ def test_what_has_an_effect_or_is_another_launch_files_is_not(warnings):
 def test_a_setting_without_a_value_is_refused(warnings):
     with pytest.raises(InputError, match=r"flight\.max_height_m has no value"):
         warnings("demo", set="flight.max_height_m=")
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "collects", "simulates"),
+    [
+        ("flight", {"connect": "x"}, False, False),
+        ("flight", {"connect": "x", "set": "collector.url=http://h/{id}"}, True, False),
+        ("flight", {"connect": "x", "text": "collector.command: get {id}"}, True, False),
+        ("sitl", {}, False, True),
+        ("sitl", {"collect": "true"}, True, True),
+        ("demo", {"set": "collector.command=get 'a  b' n={id} flight.speed_mps=3"}, True, False),
+    ],
+)
+def test_either_setting_starts_the_collector(
+    warnings, monkeypatch, name, arguments, collects, simulates
+):
+    from aoi_planner.nodes import launching
+
+    nodes = {}
+    monkeypatch.setattr(launching, "ParameterValue", lambda text, value_type: text)
+    monkeypatch.setattr(
+        launching, "Node", lambda **given: nodes.update({given["executable"]: given})
+    )
+    assert warnings(name, **arguments) == []
+    assert ("collector_node" in nodes, "sensor_node" in nodes) == (collects, simulates)
+    if name == "demo":
+        values = nodes["collector_node"]["parameters"][-1]
+        assert (values["collector.command"], values["flight.speed_mps"]) == (
+            "get 'a  b' n={id}",
+            "3",
+        )
+        assert values["collector.directory"].endswith("demo/data")

@@ -3,8 +3,10 @@
 import importlib.util
 import math
 import random
+import re
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +15,7 @@ from aoi_planner.field.geodesy import to_geographic
 from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
 from aoi_planner.mavlink.link import free_port
 from aoi_planner.mavlink.telemetry import Fix
+from support.collecting import checked_manifest
 from support.processes import ROOT, wait_for
 from support.rig import make_plan
 from support.sitl import running_vehicle
@@ -162,10 +165,15 @@ def test_the_pose_is_east_north_up_and_forward_left_up(conversions):
     assert axes(0.3, 0, 0)[1] == pytest.approx((-cos, 0, sin))  # Rolled right: left side up.
 
 
-def test_the_demo_script_flies_to_the_table_of_ages(ros):
+def test_the_demo_script_brings_the_data_home(ros, tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
     demo = ros.run(ROOT / "scripts" / "demo")
     assert demo.finish() == 0, demo.stderr
     assert demo.stdout.count("collected") == 14
+    folder = Path(demo.stdout.split()[-1])
+    assert len(checked_manifest(folder)["files"]) == 14
+    assert float(re.search(r"([\d.]+) times as fresh", demo.stdout)[1]) > 2
+    assert abs(float(re.search(r"Average .* (\S+)%", demo.stdout)[1])) <= 3
 
 
 @pytest.mark.skipif(
