@@ -1,7 +1,5 @@
-# The demo's flight and radio: 40 Mbit/s within 90 m, and half a second to connect.
+# The demo's radio: 40 Mbit/s within 90 m, and half a second to connect.
 format_version: 1
-flight:
-  altitude_m: 20
 radio:
   range_m: 90
   max_rate_bps: 40000000

@@ -77,12 +77,16 @@ class Reach:
         places_m = [(length_m + legs * east_m, legs * north_m, 0.0) for legs in range(3)]
         return self._flown_s(places_m, hold_s) - self._straight_s - _LEG_S
 
+    @property
+    def notice_s(self) -> float:
+        """From a late upload's planned end until the autopilot heeds the order to wait."""
+        return LATE_S + _ORDER_S if self.waits_in_passing and not self.is_exact else 0.0
+
     @functools.cached_property
     def overrun_s(self) -> float:
         """How far the vehicle runs on past a late upload's end, in seconds at its speed."""
-        if self.is_exact or not self.waits_in_passing:
-            return 0.0
-        return LATE_S + _ORDER_S + self.ends_s / 2  # Braking covers as much as it loses.
+        # Braking covers as much as it loses.
+        return self.notice_s and self.notice_s + self.ends_s / 2
 
     @property
     def ends_s(self) -> float:

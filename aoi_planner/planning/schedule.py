@@ -135,7 +135,8 @@ class Schedule:
         if stopping:
             safe_s = [out for at, out in stopping.windows_s(upload.stop, reach_m) if at <= exit_s]
             exit_s = max(entry_s, min(exit_s, max(safe_s, default=entry_s)))
-        latest_s = max(prediction.overhead_s - self._reach.overrun_s, prediction.path.times_s[0])
+        # An order to wait must come before the landing begins; the vehicle is braking anyway.
+        latest_s = max(prediction.overhead_s - self._reach.notice_s, prediction.path.times_s[0])
         return min(entry_s, latest_s), min(exit_s, latest_s)
 
     def _fill_backwards(self, windows_s: list[_Span]) -> None:

@@ -259,3 +259,13 @@ def test_an_exported_jump_leads_to_the_same_item(autopilot):
     for target, upload in zip(back, plan.route[0].uploads, strict=True):
         ahead = plan.route[0].waypoints[math.ceil(upload.end)].position
         assert items[target]["params"][4] == pytest.approx(ahead.latitude_deg, abs=1e-7)
+
+
+def test_the_last_upload_may_end_near_home_and_is_still_waited_for(autopilot):
+    places = {"far": (200, 0), "behind": (-35, 0)}
+    values = {"radio__range_m": 70, "radio__setup_s": 2, "flight__altitude_m": 20}
+    plan = make_plan(autopilot, places, hover__until_upload=True, **values)
+    assert plan.average_age_s < make_plan(autopilot, places, **values).average_age_s + 5
+    rig, driver = flying(plan, delays_s={"behind": 12})
+    assert set(outcomes(rig.land()).values()) == {COLLECTED}
+    assert driver.tries[-1] == "behind"
