@@ -40,7 +40,7 @@ def _advice(review: Review) -> str:
             '"In range" means that the track had room for the whole upload. Both ages take each\n'
             "upload as late as it fits, with no margin. No settings are fitted with ranges."
         )
-    flags = " ".join(f"--set {key}={value:g}" for key, value in review.better_settings.items())
+    flags = " ".join(f"--set {key}={value:.12g}" for key, value in review.better_settings.items())
     if review.radio and review.radio.settings:
         return f"Settings for the next flight: {flags}"
     if review.by_range:

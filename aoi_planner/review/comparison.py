@@ -68,16 +68,18 @@ def review_log(
     if not any(_came_near(sortie, layout) for sortie in sorties):
         raise InputError(f"{path}: in this log the vehicle came near no sensor of {field.source}.")
     useful = [sortie for sortie in sorties if _came_near(sortie, layout)]
+    placed = manifest and place_tries(manifest, str(manifest_path), sorties, layout, field)
     if layout.has_ranges:
-        plan = logged_plan(useful, layout, lambda: planned(settings))
+        plan = logged_plan(
+            useful, layout, lambda: planned(settings), placed.tries if placed else ()
+        )
         results, better = flown_stops(sorties, layout, plan), {}
     else:
         routes = [[visit.stop for visit in sortie.visits] for sortie in useful]
         plan = hovering_in_turn(replace(layout, solver="log"), routes)
         results, better = _hovered_stops(sorties, layout, plan), _better_settings(plan, useful)
     radio = None
-    if manifest is not None:
-        placed = place_tries(manifest, str(manifest_path), sorties, layout, field)
+    if manifest and placed:
         results = stored_stops(results, manifest, placed.tries, layout)
         radio = seen_radio(placed, manifest, field, layout)
         better = {**better, **radio.settings}

@@ -6,19 +6,27 @@ from dataclasses import replace
 
 from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning import FlightModel, Plan, Prediction, Sortie, Stop, Upload, Waypoint
-from aoi_planner.review.radio_time import fitted_uploads
+from aoi_planner.review.radio_time import fitted_in_turn, fitted_uploads
 
 
-def expected_plan(layout: Plan, routes: Sequence[Sequence[Waypoint]]) -> Plan | None:
-    """Return a plan of the sensors that these routes serve, each at its first chance; or None."""
+def expected_plan(
+    layout: Plan, routes: Sequence[Sequence[Waypoint]], turns: Sequence[Sequence[str]] = ()
+) -> Plan | None:
+    """Return a plan of the sensors that these routes serve, each at its first chance; or None.
+
+    `turns` has, for each route, the sensors that are known to have been its own, in their order.
+    """
     model = FlightModel(layout.settings.flight, layout.vehicle)
     owed = {stop.id: stop for stop in layout.stops}
     sorties: list[Sortie] = []
     times_s = []
-    for route in routes:
+    for index, route in enumerate(routes):
+        later = {name for names in turns[index + 1 :] for name in names}
         prediction = Prediction(model, route)
-        stops = [replace(stop, sortie=len(sorties) + 1) for stop in owed.values()]
-        sortie = _sortie(route, prediction, stops, layout)
+        stops = [
+            replace(stop, sortie=len(sorties) + 1) for stop in owed.values() if stop.id not in later
+        ]
+        sortie = _sortie(route, prediction, stops, turns[index] if turns else (), layout)
         if sortie.uploads:
             sorties.append(sortie)
             times_s.append(prediction.touchdown_s)
@@ -39,7 +47,11 @@ def expected_plan(layout: Plan, routes: Sequence[Sequence[Waypoint]]) -> Plan | 
 
 
 def _sortie(
-    route: Sequence[Waypoint], prediction: Prediction, stops: Sequence[Stop], layout: Plan
+    route: Sequence[Waypoint],
+    prediction: Prediction,
+    stops: Sequence[Stop],
+    turns: Sequence[str],
+    layout: Plan,
 ) -> Sortie:
     waypoints = [
         replace(point, above="", time_s=time_s)
@@ -56,7 +68,10 @@ def _sortie(
     barred_s = [(begin_s, begin_s + stop.dwell_s) for begin_s, stop, *_ in placed]
     barred_s.append((prediction.overhead_s, math.inf))
     ranged = {stop.id: stop for stop in stops if stop.range_m is not None}
-    fitted = fitted_uploads(prediction.path, barred_s, [*ranged.values()], layout.settings.radio)
+    path, radio = prediction.path, layout.settings.radio
+    fitted = fitted_in_turn(path, barred_s, [ranged[n] for n in turns if n in ranged], radio)
+    others = [stop for stop in ranged.values() if stop.id not in fitted]
+    fitted |= fitted_uploads(path, [*barred_s, *fitted.values()], others, radio)
     for name, (begin_s, end_s) in fitted.items():
         stop = replace(ranged[name], dwell_s=end_s - begin_s)
         placed.append((begin_s, stop, prediction.along(begin_s), prediction.along(end_s)))

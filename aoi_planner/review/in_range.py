@@ -8,6 +8,7 @@ from aoi_planner.planning import COLLECTED, NOT_REACHED, UNCONFIRMED, FlownStop,
 from aoi_planner.review.expectation import expected_plan
 from aoi_planner.review.logged_missions import mission_route
 from aoi_planner.review.logged_sorties import LoggedSortie, hover_result, is_hidden
+from aoi_planner.review.logged_tries import Try
 from aoi_planner.review.radio_time import fitted_uploads
 
 _NO_MISSION = (
@@ -16,10 +17,20 @@ _NO_MISSION = (
 )
 
 
-def logged_plan(sorties: Sequence[LoggedSortie], layout: Plan, replan: Callable[[], Plan]) -> Plan:
+def logged_plan(
+    sorties: Sequence[LoggedSortie],
+    layout: Plan,
+    replan: Callable[[], Plan],
+    tries: Sequence[Try] = (),
+) -> Plan:
     """Return what was to be expected of the log's missions or, without them, of a new plan."""
     routes = [mission_route(sortie.flight.mission, layout) for sortie in sorties]
-    if all(routes) and (plan := expected_plan(layout, routes)):
+    # A sensor's first try is the one that was planned.
+    firsts: dict[str, Try] = {}
+    for each in tries:
+        firsts.setdefault(each.sensor.id, each)
+    turns = [[name for name, first in firsts.items() if first.sortie is own] for own in sorties]
+    if all(routes) and (plan := expected_plan(layout, routes, turns)):
         return plan
     new = replan()
     plan = expected_plan(layout, [sortie.waypoints for sortie in new.route]) or new

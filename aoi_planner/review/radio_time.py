@@ -1,5 +1,6 @@
 """The uploads that fit on a track, flown or predicted, in the time that the radio has free."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -17,6 +18,18 @@ def fitted_uploads(
     """Return each whole upload's begin and end, by sensor. None overlaps a span of `barred_s`."""
     barred = [*barred_s, *(() if radio.while_moving else _moving_s(path))]
     return uploads_on_track(list(_pieces(path, barred)), stops, radio)
+
+
+def fitted_in_turn(
+    path: Path, barred_s: Iterable[Span], stops: Sequence[Stop], radio: RadioSettings
+) -> dict[str, Span]:
+    """As `fitted_uploads`, where the order is known to be that of `stops`."""
+    barred, next_s = list(barred_s), math.inf
+    found: dict[str, Span] = {}
+    for stop in reversed(stops):
+        found |= fitted_uploads(path, [*barred, (next_s, math.inf)], [stop], radio)
+        next_s = found[stop.id][0] if stop.id in found else next_s
+    return found
 
 
 def _moving_s(path: Path) -> list[Span]:

@@ -63,7 +63,7 @@ def radio_text(seen: SeenRadio) -> list[str]:
     if seen.tries_left_out:
         lines.append(f"  Left out {seen.tries_left_out} that this log does not cover.")
     if seen.unanswered:
-        lines.append(f"  No data came from {first_few(seen.unanswered)}, which is in no figure.")
+        lines.append(f"  In no figure, as no data came: {first_few(seen.unanswered)}.")
     if seen.pace != 1:
         lines.append(
             f"  Times are the vehicle's, whose clock ran at {seen.pace:.2g} times the wall's."

@@ -22,7 +22,9 @@ from aoi_planner.review.logged_tries import Try
 from aoi_planner.review.seen_setup import leading_tries
 
 _OVERHEAD_M = 10.0  # To the side.
+_INSIDE_THE_EDGE = 0.9
 _SILENCE_S = 1.0  # A working link is not quiet for this much longer than it needs.
+_SLOW_JOIN = 1.5  # Of the usual set-up time: one slow join is no sign of the range.
 
 
 def worked_distances_m(tries: Sequence[Try]) -> dict[str, float]:
@@ -47,10 +49,17 @@ def seen_range(
         return too_little(0, "data came only from directly below the vehicle")
     if len(telling) < FEWEST_SENSORS:
         return too_few(len(telling), "came from a sensor off to the side")
+    # Once enough have shown their edge, one that was only asked from nearby is no sign of less.
+    if len(failed_m) >= FEWEST_SENSORS:
+        edge_m = nearly_least(worked_m[name] for name in failed_m)
+        telling = {name for name in telling if name in failed_m or worked_m[name] >= edge_m}
     count = len(telling)
     safe_m = float(math.floor(nearly_least(worked_m[name] for name in telling)))
     farthest_m = max(worked_m.values())
-    words = f"at least {safe_m:g} m, from {count} uploads (farthest {math.floor(farthest_m)} m); "
+    untested = len(worked_m) - count
+    nearer = f", {untested} more heard only nearer" if untested else ""
+    words = f"at least {safe_m:g} m, from {count} uploads "
+    words += f"(farthest {math.floor(farthest_m)} m{nearer}); "
     if failed_m:
         words += f"{counted(len(failed_m), 'sensor')} failed farther off, "
         words += f"the nearest at {math.ceil(min(failed_m.values()))} m"
@@ -68,12 +77,14 @@ def _advice(
 ) -> tuple[dict[str, float], str]:
     radio, sensors = layout.settings.radio, {each.sensor.id: each.sensor for each in tries}
     set_m = {name: sensor.range_m or radio.range_m or 0.0 for name, sensor in sensors.items()}
+    if failed_m:  # The figure may then be the very edge, which another day will move.
+        safe_m = float(math.floor(_INSIDE_THE_EDGE * safe_m))
     short = sum(distance_m < set_m[name] for name, distance_m in failed_m.items())
     # Without failures, a lower figure only shows where the route happened to go.
     if short <= exceptions(len(sensors)) and safe_m <= min(set_m.values()) + HOVER_RADIUS_M:
         return {}, ""
     if all(sensor.range_m for sensor in sensors.values()):
-        return {}, "; put it in the field's range_m column"
+        return {}, f"; put {safe_m:g} in the field's range_m column"
     heights_m = (stop.height_m for stop in layout.stops if stop.range_m)
     if safe_m - radio.range_margin_m < max(heights_m, default=layout.settings.flight.altitude_m):
         return {}, "; that is too short for this height, so fly lower or without a range"
@@ -90,11 +101,13 @@ def _failed_distances_m(
     tries: Sequence[Try], worked_m: Mapping[str, float], setup_s: float | None, layout: Plan
 ) -> dict[str, float]:
     """Return, for the sensors that answered nearer, a distance that their range falls short of."""
-    if setup_s is None:
+    if setup_s is None:  # The tries' own times include waiting, and so are generous already.
         own_s = statistics.median(each.data_s[0] - each.begin_s for each in tries if each.data_s)
-        setup_s = max(own_s, layout.settings.radio.setup_s)
+        join_s = max(own_s, layout.settings.radio.setup_s)
+    else:
+        join_s = _SLOW_JOIN * setup_s
     failed_m: dict[str, float] = {}
-    for each, from_s, to_s, needed_s in _silences(tries, setup_s):
+    for each, from_s, to_s, needed_s in _silences(tries, join_s):
         name = each.sensor.id
         if name not in worked_m or to_s - from_s < needed_s:
             continue

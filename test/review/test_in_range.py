@@ -13,6 +13,7 @@ from aoi_planner.mavlink import FlightLog
 from aoi_planner.planning import COLLECTED, NOT_REACHED, UNCONFIRMED, plan_field
 from aoi_planner.report import flown_table, write_outputs
 from aoi_planner.review import review_log
+from aoi_planner.review.expectation import expected_plan
 from aoi_planner.settings import Settings
 from support.rig import Rig
 
@@ -84,6 +85,14 @@ def test_the_route_is_the_logged_missions_whatever_a_new_plan_would_be(tmp_path)
     for found, flown in zip(route.waypoints[1:], plan.route[0].waypoints[1:], strict=True):
         assert math.dist(found.place_m, flown.place_m) < 0.5
         assert found.speed_mps == pytest.approx(flown.speed_mps)
+
+
+@pytest.mark.parametrize("turns", ["bc", "cb"])
+def test_the_prediction_keeps_an_order_that_a_manifest_shows(turns):
+    plan, *_ = flight("px4", radio__while_moving=True)
+    quick = replace(plan, settings=plan.settings.updated({"radio.setup_s": 1}))
+    ids = [stop.id for stop in expected_plan(quick, [plan.route[0].waypoints], [turns]).stops]
+    assert ([name for name in ids if name in turns], len(ids)) == (list(turns), 5)
 
 
 def test_the_waits_for_late_uploads_are_no_part_of_the_route(autopilot, tmp_path):

@@ -190,10 +190,10 @@ def test_waiting_for_the_range_is_no_set_up_and_bounds_the_range(tmp_path):
     made.attempt("c", made.leaving_s("c", 35), longest_s=6, data_bytes=1e9)
     seen = made.review().radio
     assert seen.setup.value == 1
-    assert 40 <= seen.settings["radio.range_m"] <= 50
+    assert 36 <= seen.settings["radio.range_m"] <= 45
     failed_m = seen.range.details["failed_m"]
     assert failed_m.keys() == set("abc")
-    assert all(50 <= distance_m <= 62 for distance_m in failed_m.values())
+    assert all(50 <= distance_m <= 66 for distance_m in failed_m.values())
 
 
 def test_the_range_holds_for_the_weakest_and_silent_sensors_say_nothing(tmp_path):
@@ -201,8 +201,18 @@ def test_the_range_holds_for_the_weakest_and_silent_sensors_say_nothing(tmp_path
     for name, range_m in zip(PLACES, (70, 45, 70, 70, 1), strict=True):
         made.attempt(name, made.entering_s(name, 95), range_m=range_m, longest_s=12)
     seen = made.review().radio
-    assert 42 <= seen.settings["radio.range_m"] <= 45
+    assert 38 <= seen.settings["radio.range_m"] <= 41
     assert (seen.range.uploads, seen.unanswered, seen.setup.value) == (4, ["e"], None)
+
+
+def test_a_sensor_that_was_only_asked_from_nearby_does_not_hide_the_others_edge(tmp_path):
+    made = Round(tmp_path, flown=PASSING, setup_s=0.2, range_m=65)
+    for name in "abc":
+        made.attempt(name, made.leaving_s(name, 50), longest_s=8, data_bytes=1e9)
+    made.attempt("d", made.entering_s("d", 35))
+    found = made.review().radio.range
+    assert (found.uploads, found.settings) == (3, {"radio.range_m": pytest.approx(57.5, abs=0.5)})
+    assert "1 more heard only nearer" in found.words
 
 
 @pytest.mark.parametrize(("distance_m", "is_raised"), [(60, False), (110, True)])
