@@ -27,12 +27,13 @@ def layers_used(layer):
     return own - {layer, "msg", "__version__"}
 
 
-def test_the_page_lists_every_part_and_every_module_of_the_bridge_that_it_names():
+@pytest.mark.parametrize("part", ["bridge", "collector"])
+def test_the_page_lists_every_part_and_names_only_modules_that_exist(part):
     assert set(LAYERS) == {path.stem for path in PACKAGE.iterdir() if path.stem[0] != "_"}
-    rows = re.findall(r"(?m)^\| (`.*?`) \|", PAGE.split("## The bridge")[1])
+    rows = re.findall(r"(?m)^\| (`.*?`) \|", PAGE.split(f"## The {part}")[1].split("\n## ")[0])
     named = set(re.findall(r"\w+", " ".join(rows)))
     assert named
-    assert named <= {path.stem for path in (PACKAGE / "bridge").iterdir()}
+    assert named <= {path.stem for path in (PACKAGE / part).iterdir()}
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -71,7 +71,9 @@ def test_links_and_setting_names_exist(page):
     text = page.read_text()
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / target).exists(), target
-    for key in re.findall(r"`((?:flight|radio|hover|planner|safety|bridge)\.\w+)[`:=]", text):
+    for key in re.findall(
+        r"`((?:flight|radio|hover|planner|safety|bridge|collector)\.\w+)[`:=]", text
+    ):
         assert key in SCHEMA or key.endswith(".py"), key
 
 

@@ -46,13 +46,10 @@ class Bench:
         return list(self._folder.manifest.entries.values())
 
     async def _try_all(self, show: Callable[[Entry], None]) -> None:
-        try:
-            for sensor in self._sensors:
-                entry = await self._fetcher.serve(self._turn(sensor), sensor.address, self._folder)
-                self._folder.save()
-                show(entry)
-        finally:
-            await self._fetcher.source.close()
+        for sensor in self._sensors:
+            entry = await self._fetcher.serve(self._turn(sensor), sensor.address, self._folder)
+            self._folder.save()
+            show(entry)
 
     def _turn(self, sensor: Sensor) -> Turn:
         """It has as long as it would in a flight."""

@@ -146,7 +146,6 @@ class Collector:
             else:
                 self._stirred.clear()
                 await self._stirred.wait()
-        await self._fetcher.source.close()
 
     def _keep_reporting(self) -> None:
         self._loop.call_later(_REPORT_EVERY_S, self._keep_reporting)

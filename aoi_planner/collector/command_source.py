@@ -63,9 +63,6 @@ class CommandSource:
             last = next((line.strip() for line in reversed(lines) if line.strip()), "")
             raise Failure(f"the command {how}" + f": {last[:_SHOWN_CHARACTERS]}" * bool(last))
 
-    async def close(self) -> None:
-        """It holds nothing between fetches."""
-
 
 async def _follow(process: "subprocess.Popen[bytes]", download: Download) -> bytes:
     """Store the output until the program ends, and return the last of its complaints.

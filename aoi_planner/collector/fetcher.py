@@ -77,8 +77,9 @@ class Fetcher:
                 entry.content_encoding, entry.problem = download.content_encoding, ""
                 return
             attempt.problem = str(failure)
-            # A last try that we cut short says less than the one before it.
-            if not (entry.problem and attempt.problem.startswith(_NO_DATA)):
+            # A try with no bytes says less than one with some, and least if we cut it short.
+            says_less = attempt.problem.startswith(_NO_DATA) or download.size_bytes > 0
+            if not entry.problem or attempt.size_bytes or failure.is_final or not says_less:
                 entry.problem = attempt.problem
             has_gained = download.can_resume and download.size_bytes > before_bytes
             if failure.is_final or not (self._is_persistent or has_gained):

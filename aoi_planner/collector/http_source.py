@@ -1,5 +1,6 @@
 """Fetches a sensor's data over HTTP, going on from a cut where the file is shown unchanged."""
 
+import asyncio
 import logging
 import os
 import re
@@ -30,10 +31,8 @@ class HttpSource:
     def __init__(self, url: str) -> None:
         self.template = UrlTemplate(url)
         logging.getLogger("httpx").setLevel(logging.WARNING)  # Below that it logs each URL.
-        # No proxy and no .netrc; the system's certificates. The collector keeps the time.
-        self._client = httpx.AsyncClient(
-            headers=_HEADERS, trust_env=False, verify=ssl.create_default_context(), timeout=None
-        )
+        self._certificates = ssl.create_default_context()  # The system's.
+        asyncio.run(self._new_client().aclose())  # It loads code that the first sensor would await.
 
     async def fetch(self, sensor_id: str, address: str, download: Download) -> None:
         """Raises Failure unless `download` ends up with every byte."""
@@ -43,7 +42,10 @@ class HttpSource:
             url = url.copy_with(userinfo=b"")
             for _ in range(_MOST_REDIRECTS + 1):
                 asked = _resuming_headers(download)
-                async with self._client.stream("GET", url, headers=asked, auth=auth) as response:
+                async with (
+                    self._new_client() as client,
+                    client.stream("GET", url, headers=asked, auth=auth) as response,
+                ):
                     if response.status_code not in _REDIRECTS:
                         return await _store(response, download)
                     url = _redirected(url, response.headers.get("Location", ""))
@@ -53,8 +55,11 @@ class HttpSource:
             raise Failure(_words(error, download)) from None
         raise Failure(f"it redirects more than {_MOST_REDIRECTS} times", is_final=True)
 
-    async def close(self) -> None:
-        await self._client.aclose()
+    def _new_client(self) -> httpx.AsyncClient:
+        """With no proxy, no .netrc and no other sensor's cookies. The collector keeps the time."""
+        return httpx.AsyncClient(
+            headers=_HEADERS, trust_env=False, verify=self._certificates, timeout=None
+        )
 
 
 def _resuming_headers(download: Download) -> dict[str, str]:

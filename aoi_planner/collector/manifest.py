@@ -1,7 +1,6 @@
 """A round's manifest: what came from each sensor, when, and where the vehicle was."""
 
 import json
-import math
 from dataclasses import MISSING, asdict, dataclass, field, fields
 from datetime import datetime, timezone
 from pathlib import Path
@@ -83,6 +82,12 @@ class Manifest:
 
 _Value = TypeVar("_Value", Attempt, Entry)
 _WHERE = ("vehicle_time_s", "latitude", "longitude", "height_m", "distance_m")
+_LIMITS = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 180),
+    "height_m": (-1e7, 1e7),
+    "began_unix_s": (0, 1e11),
+}
 _OF_A_FILE = ("file", "size_bytes", "sha256", "length_checked", "content_encoding")
 
 
@@ -105,13 +110,15 @@ def read_manifest(path: Path) -> Manifest:
         if path.stat().st_size > _MOST_BYTES:
             raise ValueError(f"it is larger than {_MOST_BYTES} bytes")
         document = json.loads(path.read_bytes())
-        if document["format_version"] != FORMAT_VERSION:
+        if str(document["format_version"]) != str(FORMAT_VERSION):
             raise InputError(
                 f"{path}: format_version is {document['format_version']!r}, but this release "
                 f"reads manifests of version {FORMAT_VERSION}; upgrade aoi_planner."
             )
         entries = [_entry(each) for each in (*document["files"], *document["missed"])]
-        names = (str(document[key]) for key in ("round_id", "field", "field_id"))
+        if len({entry.id for entry in entries}) < len(entries):
+            raise ValueError("a sensor is listed twice")
+        names = (str(document[key] or "") for key in ("round_id", "field", "field_id"))
         round_id, field_name, field_id = names
         return Manifest(round_id, field_name, field_id, {entry.id: entry for entry in entries})
     except InputError:
@@ -153,12 +160,17 @@ def _value(kind: type[_Value], document: dict[str, Any]) -> _Value:
         is_needed = each.default is MISSING and each.default_factory is MISSING
         if is_needed or each.name in document:
             values[each.name] = value = document[each.name]
-            if not _fits(value, each.type):
+            if not _fits(each.name, value, each.type):
                 raise ValueError(f"{each.name} is {str(value)[:40]!r}")
     return kind(**values)
 
 
-def _fits(value: object, kind: Any) -> bool:
-    if isinstance(value, int | float) and kind in (float, int, float | None):
-        return math.isfinite(value)
-    return isinstance(value, list if getattr(kind, "__origin__", None) is list else kind)
+def _fits(name: str, value: object, kind: Any) -> bool:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        low, high = _LIMITS.get(name, (0, 1e15))
+        return isinstance(value if kind is int else 0.0, kind) and low <= value <= high
+    if name == "partial_files":
+        return isinstance(value, list) and all(_fits("file", each, str) for each in value)
+    if name == "file":
+        return isinstance(value, str) and "/" not in value
+    return name == "attempts" or (isinstance(value, kind) and kind is not int)

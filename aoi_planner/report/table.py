@@ -130,8 +130,10 @@ def visit_line(sensor_id: str, began: bool, has_range: bool = False) -> str:
 
 
 def _compared(predicted_s: float, flown_s: float | None) -> list[str]:
+    if math.isnan(predicted_s):
+        return ["-", "-" if flown_s is None else f"{flown_s:.1f}", "-"]
     if flown_s is None:
-        return ["-" if math.isnan(predicted_s) else f"{predicted_s:.1f}", "-", "-"]
+        return [f"{predicted_s:.1f}", "-", "-"]
     difference = f"{flown_s / predicted_s - 1:+.1%}" if predicted_s else "-"
     return [f"{predicted_s:.1f}", f"{flown_s:.1f}", difference]
 

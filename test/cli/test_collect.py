@@ -24,7 +24,7 @@ def test_the_bench_gives_each_sensors_figures_or_what_went_wrong(collect):
     assert Path(good["file"]).read_bytes() == b"".join(sensor_data("-a/b", 1_000_000))
     assert good["setup_s"] >= 0.3 and good["rate_bps"] > 0
     assert (cut["file"], mute["problem"]) == (None, "no data came by the deadline")
-    assert "closed the connection" in cut["problem"] or "cut off" in cut["problem"]
+    assert cut["problem"] == "it was cut off after 500000 of 1000000 bytes"
     assert "2 of 3 sensors gave no whole file: cut and mute. [not_collected]" in program.stderr
 
 

@@ -189,3 +189,29 @@ def test_a_collector_that_started_late_still_writes_the_ages(tmp_path):
             desk.collector.hear(RoundAges(round_id, Flown((FlownStop("a", COLLECTED, 5.0),))))
     assert "a,collected,a.bin,1000," in (desk.folder() / "ages.csv").read_text()
     assert not desk.folder("unknown").exists()
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [
+        ('"size_bytes": 1000', '"size_bytes": 1.5', "size_bytes is '1.5'"),
+        ('"size_bytes": 1000', '"size_bytes": true', "size_bytes is 'True'"),
+        ('"duration_s": ', f'"duration_s": {10**400}, "was": ', "duration_s is"),
+        ('"duration_s": ', '"duration_s": -', "duration_s is '-"),
+        ('"latitude": null', '"latitude": NaN', "latitude is 'nan'"),
+        ('"a.bin"', '"../a.bin"', "file is '../a.bin'"),
+        ('"missed": []', '"missed": [{"id": "a", "attempts": []}]', "listed twice"),
+        ('"files"', '"lifes"', "it has no 'files'"),
+    ],
+    ids=range(8),
+)
+def test_a_damaged_manifest_is_refused_by_its_fault(tmp_path, before, after, words):
+    with Desk(tmp_path, command=RANDOM) as desk:
+        desk.collect()
+    path = desk.folder() / "manifest.json"
+    text = path.read_text()
+    path.write_text(text, encoding="utf-16", newline="\r\n")
+    assert read_manifest(path).entries["a"].size_bytes == 1000
+    path.write_text(text.replace(before, after))
+    with pytest.raises(InputError, match=words):
+        read_manifest(path)
