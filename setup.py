@@ -18,5 +18,6 @@ setup(
     packages=find_packages(include=["aoi_planner*"]),
     package_data={"": ["*.yaml", "*.csv", "*.html", "*.css", "*.svg", "*.j2", "presets/*.yaml"]},
     install_requires=(ROOT / "requirements/runtime.txt").read_text().splitlines(),
+    extras_require={"gis": (ROOT / "requirements/gis.txt").read_text().splitlines()},
     entry_points={"console_scripts": ["aoi-planner = aoi_planner.cli.main:main"]},
 )

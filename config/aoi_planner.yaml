@@ -15,8 +15,12 @@
     # flight.max_range_m: 5000              # A sensor farther than this from home is refused
     # flight.follow_ground: false           # Hover at the altitude above each sensor's own ground
     # flight.home_elevation_m: none         # Ground elevation at home, in the datum of the field's elevations
-    # flight.min_clearance_m: none          # Ground nearer than this is a warning; none is 15, or the altitude if that is lower
+    # flight.min_clearance_m: none          # Least height above the ground; none is 15, or the altitude if that is lower
     # flight.max_height_m: none             # Greatest height above known ground, else above home
+    # flight.fence_file: ""                 # File of keep-in and keep-out zones
+    # flight.fence_margin_m: 10             # How far the route keeps from any fence
+    # flight.terrain_file: ""               # Elevation model, such as a GeoTIFF
+    # flight.terrain_unit: auto             # Unit of that model's heights; auto takes its own word
 
     # radio.bandwidth_hz: 5000000           # Channel bandwidth, B
     # radio.reference_gain_db: -60          # Channel gain at 1 m, β

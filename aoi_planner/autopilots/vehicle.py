@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import SupportsFloat
 
+from aoi_planner.airspace import Fence
 from aoi_planner.autopilots.ardupilot.profile import ARDUPILOT
 from aoi_planner.autopilots.profile import Profile
 from aoi_planner.autopilots.px4.profile import PX4
@@ -23,6 +24,7 @@ class Vehicle:
 
     autopilot: str = "px4"
     parameters: Mapping[str, float] = field(default_factory=dict)
+    fence: Fence | None = None
 
     def __post_init__(self) -> None:
         name = str(self.autopilot).strip().lower()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from aoi_planner.airspace import Fence, Surroundings
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import GeoPoint
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
@@ -47,6 +48,8 @@ class Plan:
     warnings: tuple[str, ...] = ()
     route: tuple[Sortie, ...] = field(default=(), repr=False)
     hovering: Baseline | None = None
+    # What flight.fence_file and flight.terrain_file hold, once they are read.
+    surroundings: Surroundings | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         routed = [upload.stop for sortie in self.route for upload in sortie.uploads]
@@ -78,6 +81,12 @@ class Plan:
     @property
     def sorties(self) -> range:
         return range(1, len(self.sortie_times_s) + 1)
+
+    @property
+    def fences(self) -> tuple[Fence, ...]:
+        """The file's and the vehicle's, as far as there are any."""
+        own = self.surroundings.fence if self.surroundings else None
+        return tuple(fence for fence in (own, self.vehicle.fence) if fence)
 
     @property
     def has_ranges(self) -> bool:

@@ -61,10 +61,18 @@ class FlightSettings:
     min_clearance_m: float | None = _setting(
         None,
         Number(0, 5000, optional=True),
-        "Ground nearer than this is a warning; none is 15, or the altitude if that is lower",
+        "Least height above the ground; none is 15, or the altitude if that is lower",
     )
     max_height_m: float | None = _setting(
         None, _LIMIT, "Greatest height above known ground, else above home"
+    )
+    fence_file: str = _setting("", Text(), "File of keep-in and keep-out zones")
+    fence_margin_m: float = _setting(
+        10.0, Number(0, 1000), "How far the route keeps from any fence"
+    )
+    terrain_file: str = _setting("", Text(), "Elevation model, such as a GeoTIFF")
+    terrain_unit: str = _setting(
+        "auto", Choice(("auto", "m", "ft")), "Unit of that model's heights; auto takes its own word"
     )
 
     @property
