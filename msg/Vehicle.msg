@@ -2,4 +2,5 @@
 
 std_msgs/Header header
 string autopilot                        # "px4" or "ardupilot".
-diagnostic_msgs/KeyValue[] parameters   # Motion parameters, in the autopilot's names and units.
+diagnostic_msgs/KeyValue[] parameters   # Of its motion and its return, in its own names and units.
+Fence fence                             # The one stored on it, as far as it is enabled.

@@ -4,7 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from aoi_planner.airspace import Fence
+from aoi_planner.autopilots.fence import FenceRules
 from aoi_planner.autopilots.track import Course, Track
+from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.model import Airframe, Floats
 
 
@@ -130,6 +133,9 @@ class Profile:
     start_arms: bool  # MISSION_START also rewinds and arms.
     resume_keeps_speed: bool
     bytewise_integers: bool  # An integer parameter travels as its own bytes in the float field.
-    parameters: Mapping[str, Parameter]  # Those that shape its motion.
+    parameters: Mapping[str, Parameter]  # Those that shape its motion and its return.
+    optional_parameters: tuple[str, ...]  # Of features that some releases or builds leave out.
     speed_limit_parameter: str  # The one that caps a mission's speed, if any.
     motion: Callable[[Callable[[str], float], float | None], Motion]  # Parameters, top airspeed.
+    fence: FenceRules
+    way_home: Callable[[Callable[[str], float], Fence | None], WayHome]

@@ -1,4 +1,4 @@
-"""The vehicle that a plan is made for: its autopilot and the parameters that shape its motion."""
+"""The vehicle that a plan is made for: its autopilot, its parameters and its own fence."""
 
 import difflib
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from aoi_planner.airspace import Fence
 from aoi_planner.autopilots.ardupilot.profile import ARDUPILOT
 from aoi_planner.autopilots.profile import Profile
 from aoi_planner.autopilots.px4.profile import PX4
+from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.errors import InputError
 from aoi_planner.field import listed
 
@@ -19,7 +20,8 @@ PROFILES = {profile.name: profile for profile in (PX4, ARDUPILOT)}
 class Vehicle:
     """`parameters` holds what was read from the vehicle; any other has its stock value.
 
-    Raises InputError for an unknown autopilot, or a motion parameter that is not a number.
+    Raises InputError for an unknown autopilot, a motion parameter that is not a number, or a
+    `fence` that is no Fence.
     """
 
     autopilot: str = "px4"
@@ -38,10 +40,21 @@ class Vehicle:
         for key, value in self.parameters.items():
             if key in self.profile.parameters and not isinstance(value, SupportsFloat):
                 raise InputError(f"The vehicle's {key} is {value!r}, but must be a number.")
+        if not isinstance(self.fence, Fence | None):
+            raise InputError(f"The vehicle's fence is {self.fence!r}; give a Fence, or None.")
 
     @property
     def profile(self) -> Profile:
         return PROFILES[self.autopilot]
+
+    @property
+    def unites_keep_ins(self) -> bool:
+        """Whether being in any one keep-in zone is enough. As they come, both ask for all."""
+        return self.fence is not None and self.fence.is_union
+
+    @property
+    def way_home(self) -> WayHome:
+        return self.profile.way_home(self.parameter, self.fence)
 
     def parameter(self, name: str) -> float:
         """Return the vehicle's value, or the stock one if that is unknown or unusable."""

@@ -1,8 +1,9 @@
-"""MAVLink: bytes, links, commands, parameters, mission transfer and logs. It knows no plans."""
+"""MAVLink: bytes, links, commands, parameters, missions, fences and logs. It knows no plans."""
 
 from aoi_planner.mavlink import transfer
 from aoi_planner.mavlink.channel import Procedure, Task
 from aoi_planner.mavlink.connection import Connection, Notice
+from aoi_planner.mavlink.fence import read_fence
 from aoi_planner.mavlink.items import UNUSED, Item, Mission, speed_params
 from aoi_planner.mavlink.link import Link, free_port, open_link
 from aoi_planner.mavlink.matching import first_difference

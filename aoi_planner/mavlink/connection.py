@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.mavlink.channel import Channel, Procedure, Task
 from aoi_planner.mavlink.commands import Commander
+from aoi_planner.mavlink.fence import read_zones
 from aoi_planner.mavlink.queries import read_vehicle
 from aoi_planner.mavlink.streams import Streams
 from aoi_planner.mavlink.telemetry import (
@@ -38,7 +40,7 @@ class Notice:
 
 
 class Connection:
-    """`ready` turns true once the parameters are read, and `vehicle_id` with them.
+    """`ready` turns true once the parameters and the fence are read, and `vehicle_id` with them.
 
     `problem` says why it is not, where a vehicle is heard.
     """
@@ -157,6 +159,10 @@ class Connection:
                 self._notify(
                     Notice(f"The vehicle does not answer for {names}; using stock values.")
                 )
+            self.problem = None
+            # The fault stays in the fence's notes. It bars a start, but must not bar a return.
+            with suppress(FlightError):
+                yield from read_zones(self.channel, telemetry)
             board = telemetry.board_id or f"system {self.channel.system}"
             self.vehicle_id = f"{telemetry.profile.name} {board}"
             break

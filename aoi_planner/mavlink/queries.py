@@ -59,9 +59,9 @@ def read_parameters(
 
 
 def read_vehicle(channel: Channel, telemetry: Telemetry) -> Procedure[list[str]]:
-    """Read all that the profile names, and the board's id. Return the parameters that it lacks."""
+    """Read all that the profile names, and the board's id. Return what it should not lack."""
     profile = telemetry.profile
-    names = list(dict.fromkeys((*profile.parameters, *profile.settings.stock, _VERSION)))
-    return [
-        name for name in (yield from read_parameters(channel, telemetry, names)) if name != _VERSION
-    ]
+    names = (*profile.parameters, *profile.settings.stock, *profile.fence.stock, _VERSION)
+    missing = yield from read_parameters(channel, telemetry, list(dict.fromkeys(names)))
+    telemetry.lacking = set(missing)
+    return [name for name in missing if name not in (_VERSION, *profile.optional_parameters)]

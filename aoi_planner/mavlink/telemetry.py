@@ -3,9 +3,10 @@
 import math
 import struct
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from aoi_planner.autopilots import PROFILES, Vehicle
+from aoi_planner.airspace import Fence
+from aoi_planner.autopilots import PROFILES, StoredZones, Vehicle
 from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink.statements import Statements
 from aoi_planner.mavlink.wire import Message, mavlink
@@ -85,16 +86,20 @@ class Telemetry:
         self.statements = Statements()
         self.counts: Counter[str] = Counter()  # By message type, and of PARAM_VALUE by name too.
         self.reboots = 0
+        self.lacking: set[str] = set()  # The parameters that the vehicle was found not to have.
+        self.stored_zones: StoredZones | None = None
+        self._reports_fence = False
+        self._fence: Fence | None = None
         self._heard_s: dict[str, float] = {}
         self._values: dict[str, float] = {}
 
     @property
     def vehicle(self) -> Vehicle:
-        return Vehicle(self.profile.name, self.parameters)
+        return Vehicle(self.profile.name, self.parameters, self._fence)
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Those that shape the motion, as far as they were read."""
+        """Those that shape the motion and the return, as far as they were read."""
         return {
             name: self._values[name] for name in self.profile.parameters if name in self._values
         }
@@ -104,6 +109,16 @@ class Telemetry:
         """Those that the profile's `settings` judge."""
         stock = self.profile.settings.stock
         return {name: self._values.get(name, value) for name, value in stock.items()}
+
+    @property
+    def fence_parameters(self) -> dict[str, float]:
+        stock = self.profile.fence.stock
+        return {name: self._values.get(name, value) for name, value in stock.items()}
+
+    @property
+    def heeds_zones(self) -> bool:
+        """Whether the zones that the vehicle holds, if any, are in force."""
+        return self.profile.fence.heeds_zones(self.fence_parameters, self._reports_fence)
 
     @property
     def mode_name(self) -> str:
@@ -157,11 +172,30 @@ class Telemetry:
             self.counts[message.param_id] += 1
             if math.isfinite(value := self._parameter_value(message)):
                 self._values[message.param_id] = value
+                if message.param_id in self.profile.fence.stock:
+                    self._settle_fence()
+
+    def keep_zones(self, stored: StoredZones) -> None:
+        self.stored_zones = stored
+        self._settle_fence()
 
     def forget_vehicle(self) -> None:
         """It may have been switched off and moved, retuned, or swapped for another."""
         self.home, self.board_id = None, ""
         self._values.clear()
+        self.lacking, self.stored_zones, self._fence = set(), None, None
+        self._reports_fence = False
+
+    def _settle_fence(self) -> None:
+        """There is none until the zones were asked for: half a fence would pass for a whole."""
+        if self.stored_zones is None:
+            return
+        zones, fault = self.stored_zones
+        fence = self.profile.fence.in_force(self.fence_parameters, self._reports_fence, zones)
+        if fault and self.heeds_zones:
+            fence = replace(fence, notes=(fault, *fence.notes))
+        if fence != self._fence:  # The same object is far quicker to compare than an equal one.
+            self._fence = fence if fence or fence.notes else None
 
     def _set_clock(self, time_s: float) -> None:
         if time_s < self.clock_s - _REBOOT_STEP_S:
@@ -183,6 +217,10 @@ class Telemetry:
         if self.profile.reports.lists_prearm_check:
             checked &= message.onboard_control_sensors_enabled
         self.prearm_failing = bool(checked & ~message.onboard_control_sensors_health)
+        reports = bool(message.onboard_control_sensors_enabled & mavlink.MAV_SYS_STATUS_GEOFENCE)
+        if reports != self._reports_fence:
+            self._reports_fence = reports
+            self._settle_fence()
 
     def _parameter_value(self, message: Message) -> float:
         if self.profile.bytewise_integers and message.param_type == mavlink.MAV_PARAM_TYPE_INT32:

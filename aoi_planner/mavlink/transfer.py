@@ -1,4 +1,4 @@
-"""Mission upload and read-back over a link that loses, repeats and reorders packets.
+"""Mission upload and read-back, and fence download, over a link that loses and reorders packets.
 
 An acknowledgement may be lost, stale or wrong, so only a matching read-back counts as success.
 """
@@ -7,7 +7,7 @@ from aoi_planner.errors import Code, FlightError
 from aoi_planner.mavlink.channel import Channel, Procedure
 from aoi_planner.mavlink.items import Item, Mission
 from aoi_planner.mavlink.matching import first_difference
-from aoi_planner.mavlink.wire import Message, enum_name, mavlink
+from aoi_planner.mavlink.wire import Message, enum_name, is_mavlink1, mavlink
 
 _RESEND_S = 0.3
 _SILENCE_S = 9.0  # Longer than either autopilot waits before it drops a transfer.
@@ -18,6 +18,11 @@ _SLOWEST_ITEM_S = 3.0
 _UPLOAD_ATTEMPTS = 6
 _DOWNLOAD_ATTEMPTS = 12
 _LONGEST_PACE_S = 1.6
+_MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
+_UNREAD = {
+    _MISSION: "The vehicle's mission could not be read back",
+    _FENCE: "The vehicle's fence could not be read",
+}
 
 # These mean a repeated packet or another ground station as often as a fault.
 _PASSING_ERRORS = (
@@ -29,6 +34,14 @@ _PASSING_ERRORS = (
 
 class _Interrupted(Exception):
     """This attempt failed, but another may not."""
+
+
+class _Unsupported(Exception):
+    """The vehicle keeps no such list."""
+
+
+class _Mavlink1(Exception):
+    """The answer cannot say which list it is about."""
 
 
 def upload(channel: Channel, mission: Mission) -> Procedure[None]:
@@ -58,23 +71,37 @@ def compare(channel: Channel, mission: Mission) -> Procedure[str]:
 
 def download(channel: Channel) -> Procedure[list[Item]]:
     """Return the mission that the vehicle holds. Raises FlightError if it cannot be read."""
+    return _download(channel, _MISSION)
+
+
+def download_fence(channel: Channel) -> Procedure[list[Item] | None]:
+    """Return its items, or None over MAVLink 1. Raises FlightError if they cannot be read."""
+    try:
+        return (yield from _download(channel, _FENCE))
+    except _Unsupported:
+        return []
+    except _Mavlink1:
+        for list_type in (_FENCE, _MISSION):  # PX4 now waits to be asked for one of them.
+            _acknowledge(channel, mavlink.MAV_MISSION_OPERATION_CANCELLED, list_type)
+        return None
+
+
+def _download(channel: Channel, list_type: int) -> Procedure[list[Item]]:
     problem, pace_s = "", 0.0
     for _ in range(_DOWNLOAD_ATTEMPTS):
         try:
-            return (yield from _read_items(channel, pace_s))
+            return (yield from _read_items(channel, list_type, pace_s))
         except _Interrupted as interruption:
             problem = str(interruption)
         # PX4 aborts when a request overtakes an earlier one, so leave more room between them.
         pace_s = min(max(0.1, 2 * pace_s), _LONGEST_PACE_S)
         yield from channel.pause(1.0)
-    raise FlightError(
-        Code.TRANSFER_FAILED, f"The vehicle's mission could not be read back: {problem}."
-    )
+    raise FlightError(Code.TRANSFER_FAILED, f"{_UNREAD[list_type]}: {problem}.")
 
 
 def cancel(channel: Channel) -> None:
     """End a transfer on PX4. ArduPilot ignores this, and restarts on the next count."""
-    _acknowledge(channel, mavlink.MAV_MISSION_OPERATION_CANCELLED)
+    _acknowledge(channel, mavlink.MAV_MISSION_OPERATION_CANCELLED, _MISSION)
 
 
 def _send_items(channel: Channel, mission: Mission) -> Procedure[None]:
@@ -119,10 +146,10 @@ def _send_items(channel: Channel, mission: Mission) -> Procedure[None]:
 
 
 def _is_upload_answer(message: Message) -> bool:
-    if _is_about_mission(message, "MISSION_ACK"):
+    if _is_about(message, _MISSION, "MISSION_ACK"):
         # ArduPilot says this of a repeated item, and carries on.
         return bool(message.type != mavlink.MAV_MISSION_INVALID_SEQUENCE)
-    return _is_about_mission(message, "MISSION_REQUEST", "MISSION_REQUEST_INT")
+    return _is_about(message, _MISSION, "MISSION_REQUEST", "MISSION_REQUEST_INT")
 
 
 def _raise_if_refused(result: int, mission: Mission, seq: int) -> None:
@@ -149,33 +176,36 @@ def _item_message(channel: Channel, item: Item, seq: int) -> Message:
     )
 
 
-def _read_items(channel: Channel, pace_s: float) -> Procedure[list[Item]]:
-    request = mavlink.MAVLink_mission_request_list_message(*channel.target)
+def _read_items(channel: Channel, list_type: int, pace_s: float) -> Procedure[list[Item]]:
+    request = mavlink.MAVLink_mission_request_list_message(*channel.target, list_type)
     count = (yield from _fetch(channel, request, "MISSION_COUNT", None)).count
     items = []
     for seq in range(count):
         yield from channel.pause(pace_s)
-        request = mavlink.MAVLink_mission_request_int_message(*channel.target, seq)
+        request = mavlink.MAVLink_mission_request_int_message(*channel.target, seq, list_type)
         answer = yield from _fetch(channel, request, "MISSION_ITEM_INT", seq)
         items.append(Item.from_message(answer))
     # Until one of these arrives, PX4 ignores uploads and jumps for five seconds.
     for _ in range(3):
-        _acknowledge(channel, mavlink.MAV_MISSION_ACCEPTED)
+        _acknowledge(channel, mavlink.MAV_MISSION_ACCEPTED, list_type)
     return items
 
 
 def _fetch(channel: Channel, request: Message, kind: str, seq: int | None) -> Procedure[Message]:
+    list_type = request.mission_type
+    opens_fence = list_type == _FENCE and seq is None
+
     def is_answer(message: Message) -> bool:
-        if _is_about_mission(message, "MISSION_ACK"):
+        if opens_fence:
+            _raise_if_no_fence_list(message)
+        if _is_about(message, list_type, "MISSION_ACK"):
             return message.type in _PASSING_ERRORS
-        return _is_about_mission(message, kind) and getattr(message, "seq", None) == seq
+        return _is_about(message, list_type, kind) and getattr(message, "seq", None) == seq
 
     what = "the item count" if seq is None else f"item {seq}"
     answer = yield from channel.ask(request, is_answer, round(_SILENCE_S / _RESEND_S), _RESEND_S)
     if answer is None and seq is None:
-        raise FlightError(
-            Code.NO_ANSWER, "The vehicle's mission could not be read back: it does not answer."
-        )
+        raise FlightError(Code.NO_ANSWER, f"{_UNREAD[list_type]}: it does not answer.")
     if answer is None:
         raise _Interrupted(f"no answer came for {what}")
     if answer.get_type() == "MISSION_ACK":
@@ -183,10 +213,19 @@ def _fetch(channel: Channel, request: Message, kind: str, seq: int | None) -> Pr
     return answer
 
 
-def _is_about_mission(message: Message, *kinds: str) -> bool:
-    """False for the same messages about a geofence or rally points."""
-    return message.get_type() in kinds and message.mission_type == mavlink.MAV_MISSION_TYPE_MISSION
+def _raise_if_no_fence_list(message: Message) -> None:
+    kind = message.get_type()
+    is_refusal = kind == "MISSION_ACK" and message.type == mavlink.MAV_MISSION_UNSUPPORTED
+    if (is_refusal or kind == "MISSION_COUNT") and is_mavlink1(message):
+        raise _Mavlink1
+    if is_refusal and message.mission_type == _FENCE:
+        raise _Unsupported
 
 
-def _acknowledge(channel: Channel, result: int) -> None:
-    channel.send(mavlink.MAVLink_mission_ack_message(*channel.target, result))
+def _is_about(message: Message, list_type: int, *kinds: str) -> bool:
+    """The mission, the fence and the rally points all travel in the same messages."""
+    return message.get_type() in kinds and message.mission_type == list_type
+
+
+def _acknowledge(channel: Channel, result: int, list_type: int) -> None:
+    channel.send(mavlink.MAVLink_mission_ack_message(*channel.target, result, list_type))

@@ -41,6 +41,11 @@ def sender(message: Message) -> tuple[int, int]:
     return message.get_srcSystem(), message.get_srcComponent()
 
 
+def is_mavlink1(message: Message) -> bool:
+    """Such a frame has no room for the fields added since, which then read as 0."""
+    return bool(message.get_msgbuf()[:1] == bytes([mavlink.PROTOCOL_MARKER_V1]))
+
+
 def message_id(kind: str) -> int:
     return int(getattr(mavlink, f"MAVLINK_MSG_ID_{kind}"))
 

@@ -10,6 +10,7 @@ from aoi_planner import msg
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor, to_local
+from aoi_planner.nodes.fence_messages import fence_from, fence_message
 from aoi_planner.planning import (
     Document,
     Plan,
@@ -61,7 +62,11 @@ def field_from(message: msg.SensorMap) -> Field:
 
 
 def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
-    return msg.Vehicle(autopilot=vehicle.autopilot, parameters=_pairs(vehicle.parameters))
+    return msg.Vehicle(
+        autopilot=vehicle.autopilot,
+        parameters=_pairs(vehicle.parameters),
+        fence=fence_message(vehicle.fence),
+    )
 
 
 def vehicle_from(message: msg.Vehicle) -> Vehicle:
@@ -69,7 +74,7 @@ def vehicle_from(message: msg.Vehicle) -> Vehicle:
         parameters = {pair.key: float(pair.value) for pair in message.parameters}
     except ValueError as error:
         raise InputError(f"A parameter of the vehicle is not a number ({error}).") from error
-    return Vehicle(message.autopilot, parameters)
+    return Vehicle(message.autopilot, parameters, fence_from(message.fence))
 
 
 def mission_message(plan: Plan) -> msg.Mission:

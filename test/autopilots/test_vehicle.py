@@ -12,11 +12,13 @@ POINTS_M = np.array([(0, 0, 30), (300, 0, 30), (300, 5, 60), (0, 40, 25)], dtype
 # These shape only a track, and test_track.py changes them.
 OF_CORNERS = ("MPC_XY_TRAJ_P", "NAV_ACC_RAD", "WPNAV_RADIUS", "WPNAV_ACCEL_C")
 OF_CORNERS += ("MPC_YAW_MODE", "MPC_YAWRAUTO_MAX", "MPC_YAWRAUTO_ACC")
+# These shape only the return, and test_way_home.py changes them.
+OF_RETURN = ("RTL_", "FENCE_MARGIN", "OA_TYPE")
 EVERY_PARAMETER = [
     (kind, name)
     for kind, names in STOCK_PARAMETERS.items()
     for name in names
-    if name not in OF_CORNERS
+    if name not in OF_CORNERS and not name.startswith(OF_RETURN)
 ]
 
 

@@ -1,7 +1,9 @@
 """ArduPilot Copter."""
 
+from aoi_planner.autopilots.ardupilot.fence import FENCE
 from aoi_planner.autopilots.ardupilot.motion import ArduPilotMotion
 from aoi_planner.autopilots.ardupilot.settings import SETTINGS
+from aoi_planner.autopilots.ardupilot.way_home import way_home
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
 
 ARDUPILOT = Profile(
@@ -66,7 +68,16 @@ ARDUPILOT = Profile(
         "LAND_SPEED": Parameter(50.0, 5.0, 1000.0),
         "LAND_SPEED_HIGH": Parameter(0.0, 0.0, 3000.0),
         "LAND_ALT_LOW": Parameter(1000.0, 0.0, 50000.0),
+        "RTL_ALT": Parameter(1500.0, 0.0, 1e6),
+        "RTL_ALT_TYPE": Parameter(0.0, 0.0, 1.0),
+        "RTL_CLIMB_MIN": Parameter(0.0, 0.0, 32767.0),
+        "RTL_CONE_SLOPE": Parameter(3.0, 0.0, 1000.0),
+        "FENCE_MARGIN": Parameter(2.0, 0.0, 1000.0),
+        "OA_TYPE": Parameter(0.0, 0.0, 3.0),
     },
+    optional_parameters=("RTL_ALT_TYPE", "OA_TYPE", "FENCE_MARGIN", *FENCE.stock),
     speed_limit_parameter="",
     motion=ArduPilotMotion,
+    fence=FENCE,
+    way_home=way_home,
 )

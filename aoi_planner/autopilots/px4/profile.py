@@ -5,8 +5,10 @@ import math
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
 from aoi_planner.autopilots.px4.course import passing_radius_m
 from aoi_planner.autopilots.px4.events import event_text
+from aoi_planner.autopilots.px4.fence import FENCE
 from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
 from aoi_planner.autopilots.px4.settings import SETTINGS
+from aoi_planner.autopilots.px4.way_home import way_home
 
 
 def _mode(main: int, sub: int = 0) -> int:
@@ -92,7 +94,14 @@ PX4 = Profile(
         "MPC_LAND_SPEED": Parameter(0.7, 0.05, 10.0),
         "MPC_LAND_CRWL": Parameter(0.3, 0.05, 10.0),
         "LNDMC_TRIG_TIME": Parameter(1.0, 0.0, 30.0),
+        "RTL_RETURN_ALT": Parameter(30.0, 0.0, 10000.0),
+        "RTL_CONE_ANG": Parameter(45.0, 0.0, 90.0),
+        "RTL_MIN_DIST": Parameter(10.0, 0.0, 10000.0),
+        "RTL_TYPE": Parameter(0.0, 0.0, 4.0),
     },
+    optional_parameters=("GF_PREDICT",),
     speed_limit_parameter="MPC_XY_VEL_MAX",
     motion=Px4Motion,
+    fence=FENCE,
+    way_home=way_home,
 )

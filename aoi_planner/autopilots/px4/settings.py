@@ -41,7 +41,12 @@ def _findings(values: Mapping[str, float], errand: Errand) -> Iterator[Finding]:
     if values["RTL_TYPE"] == _RETURN_ALONG_MISSION:
         yield Finding(
             "RTL_TYPE is 2, so a return follows the mission's path and not the straight line home; "
-            "set it to 0 for the shortest way"
+            "set it to 0 for the shortest way, unless a fence or high ground is in that line"
+        )
+    if values["GF_PREDICT"] and values["GF_ACTION"]:
+        yield Finding(
+            "GF_PREDICT is 1, so a fence trips a braking distance ahead of the vehicle, even on a "
+            "route that keeps clear of it; set it to 0, or widen flight.fence_margin_m"
         )
     if not values["COM_HOME_EN"]:
         yield Finding("COM_HOME_EN is 0, so PX4 sets no home; set it to 1", forbids_start=True)
@@ -58,6 +63,8 @@ SETTINGS = VehicleSettings(
         "COM_HOME_EN": 1,
         "COM_WIND_MAX": -1,
         "COM_WIND_MAX_ACT": 0,
+        "GF_ACTION": 2,
+        "GF_PREDICT": 0,
         "NAV_MC_ALT_RAD": 0.8,
         "RTL_LAND_DELAY": 0,
         "RTL_TYPE": 0,

@@ -14,9 +14,13 @@ ARDUPILOT_STOCK: dict[str, float] = {
     "DISARM_DELAY": 10,
     "FENCE_ACTION": 1,
     "FENCE_ALT_MAX": 100.0,
+    "FENCE_ALT_MIN": -10.0,
+    "FENCE_AUTOENABLE": 0,
     "FENCE_ENABLE": 0,
     "FENCE_MARGIN": 2.0,
+    "FENCE_OPTIONS": 0,
     "FENCE_RADIUS": 300.0,
+    "FENCE_TOTAL": 0,
     "FENCE_TYPE": 7,
     "FLTMODE_GCSBLOCK": 0,
     "FS_GCS_ENABLE": 0,
@@ -28,6 +32,7 @@ ARDUPILOT_STOCK: dict[str, float] = {
     "LAND_SPEED_HIGH": 0,
     "MIS_OPTIONS": 0,
     "MIS_RESTART": 0,
+    "OA_TYPE": 0,
     "PSC_ANGLE_MAX": 0.0,
     "PSC_JERK_XY": 5.0,
     "PSC_JERK_Z": 5.0,
@@ -37,6 +42,9 @@ ARDUPILOT_STOCK: dict[str, float] = {
     "PSC_VELXY_P": 2.0,
     "RTL_ALT": 1500,
     "RTL_ALT_FINAL": 0,
+    "RTL_ALT_TYPE": 0,
+    "RTL_CLIMB_MIN": 0,
+    "RTL_CONE_SLOPE": 3.0,
     "RTL_LOIT_TIME": 5000,
     "SIM_WIND_DIR": 180.0,
     "SIM_WIND_SPD": 0.0,
@@ -57,4 +65,4 @@ ARDUPILOT_STOCK: dict[str, float] = {
 class ArduPilotParameters(Parameters):
     STOCK = ARDUPILOT_STOCK
     DIVISORS = r"WPNAV_.*(?<!_C)|PSC_JERK_.*|LAND_SPEED"
-    MAY_BE_NEGATIVE = ("SIM_WIND_DIR",)
+    MAY_BE_NEGATIVE = ("FENCE_ALT_MIN", "SIM_WIND_DIR")

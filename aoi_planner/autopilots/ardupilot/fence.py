@@ -1,0 +1,53 @@
+"""Which of Copter's fences are in force."""
+
+from collections.abc import Mapping
+
+from aoi_planner.airspace import Fence, Limit, Zone
+from aoi_planner.autopilots.fence import VEHICLE_FENCE, FenceRules
+
+_CEILING, _RANGE, _ZONES, _FLOOR = 1, 2, 4, 8  # Bits of FENCE_TYPE.
+_UNION = 2  # A bit of FENCE_OPTIONS.
+
+
+def _enabled_types(values: Mapping[str, float], is_reported: bool) -> int:
+    """A switch or a command enables the fence with no trace in the parameters.
+
+    A missing report proves nothing: none is sent with FENCE_ACTION 0, or before FENCE_AUTOENABLE
+    has acted.
+    """
+    is_enabled = values["FENCE_ENABLE"] or values["FENCE_AUTOENABLE"] or is_reported
+    return int(values["FENCE_TYPE"]) if is_enabled else 0
+
+
+def _in_force(values: Mapping[str, float], is_reported: bool, zones: tuple[Zone, ...]) -> Fence:
+    types = _enabled_types(values, is_reported)
+
+    def limit(bit: int, name: str) -> Limit | None:
+        return Limit(values[name], name) if types & bit else None
+
+    return Fence(
+        VEHICLE_FENCE,
+        zones if types & _ZONES else (),
+        is_union=bool(int(values["FENCE_OPTIONS"]) & _UNION),
+        max_range=limit(_RANGE, "FENCE_RADIUS"),
+        max_height=limit(_CEILING, "FENCE_ALT_MAX"),
+        min_height=limit(_FLOOR, "FENCE_ALT_MIN"),
+    )
+
+
+FENCE = FenceRules(
+    stock={
+        "FENCE_ENABLE": 0,
+        "FENCE_AUTOENABLE": 0,
+        "FENCE_TYPE": 7,
+        "FENCE_OPTIONS": 0,
+        "FENCE_RADIUS": 300,
+        "FENCE_ALT_MAX": 100,
+        "FENCE_ALT_MIN": -10,
+        "FENCE_TOTAL": 0,
+    },
+    heeds_zones=lambda values, is_reported: bool(_enabled_types(values, is_reported) & _ZONES),
+    in_force=_in_force,
+    count_parameter="FENCE_TOTAL",
+    mavlink2_remedy="set the port's SERIALn_PROTOCOL to 2",
+)
