@@ -46,7 +46,7 @@ class Grid:
     def is_known(self, columns: Floats, rows: Floats) -> NDArray[np.bool_]:
         height, width = self.known.shape
         inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
-        return inside & self.known[self.index(columns, rows)]
+        return np.asarray(inside & self.known[self.index(columns, rows)])
 
     def between(self, low_m: float, high_m: float) -> NDArray[np.bool_]:
         """Return the known cells whose own heights and bilinear surface stay within both."""

@@ -41,7 +41,7 @@ def _simplified(mask: Mask) -> Mask:
         order = np.argsort(corners, axis=None, kind="stable")
         ragged = np.zeros(corners.shape, bool)
         ragged.flat[order] = np.cumsum(corners.flat[order]) > MOST_CORNERS / 2
-        whole = _blocks(mask, size).all(axis=1).all(axis=2)
+        whole = np.asarray(_blocks(mask, size).all(axis=(1, 3)))
         mask &= _enlarged(whole, size) | ~_enlarged(ragged, _TILE_CELLS)
     return mask[:height, :width]
 

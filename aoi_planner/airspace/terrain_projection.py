@@ -25,12 +25,12 @@ _WGS84 = Geod(ellps="WGS84")
 @contextmanager
 def offline_projections() -> Iterator[None]:
     """Keep PROJ from fetching datum grids, whatever PROJ_NETWORK says."""
-    was_enabled = network.is_network_enabled()  # type: ignore[attr-defined]
-    network.set_network_enabled(False)  # type: ignore[attr-defined]
+    was_enabled = network.is_network_enabled()
+    network.set_network_enabled(False)
     try:
         yield
     finally:
-        network.set_network_enabled(was_enabled)  # type: ignore[attr-defined]
+        network.set_network_enabled(was_enabled)
 
 
 def crs_of(dataset: Any) -> CRS:
@@ -95,7 +95,7 @@ def _apply(affine: Any, x: Any, y: Any) -> tuple[Any, Any]:
 
 def _transformer(crs: CRS, home: GeoPoint) -> Any:
     """Return the one best operation at home: a choice for each point could tear the window."""
-    at_home = AreaOfInterest(*(home.longitude_deg, home.latitude_deg) * 2)
+    at_home: Any = AreaOfInterest(*(home.longitude_deg, home.latitude_deg) * 2)
     flat = crs.to_2d() if hasattr(crs, "to_2d") else (crs.sub_crs_list or [crs])[0]
     if flat.is_geographic or flat.is_projected:
         for area in (at_home, None):

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import re
 import warnings
-import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
+from zipfile import BadZipFile, ZipFile, is_zipfile
+
+from aoi_planner.airspace.terrain_ascii import ascii_fault
 
 # GDAL's other drivers include web services, which a small local file can describe.
 _DRIVERS = (
@@ -56,8 +59,17 @@ def open_model(path: Path) -> Iterator[Any]:
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         try:
             with _open(path, set()) as dataset:
+                if dataset.driver == "AAIGrid":
+                    _check_ascii(path, dataset.width * dataset.height)
                 yield dataset
-        except (RasterioError, CPLE_BaseError, CRSError, UnicodeError, zipfile.BadZipFile) as error:
+        except (
+            RasterioError,
+            CPLE_BaseError,
+            CRSError,
+            UnicodeError,
+            BadZipFile,
+            zlib.error,
+        ) as error:
             raise UnusableError("is damaged or cut short") from error
         except OSError as error:
             raise UnusableError(f"cannot be read ({error.strerror or 'damaged'})") from error
@@ -67,7 +79,7 @@ def height_band(dataset: Any) -> int:
     """Return the number of the band that holds the heights."""
     if dataset.count == 0:
         raise UnusableError(
-            f"holds {len(dataset.subdatasets)} subdatasets, so export the heights alone as a GeoTIFF"
+            f"holds {len(dataset.subdatasets)} subdatasets, so export the heights as a GeoTIFF"
         )
     colours = [colour.name for colour in dataset.colorinterp]
     bands = [band for band in dataset.indexes if colours[band - 1] != "alpha"]
@@ -118,8 +130,19 @@ def _open(path: Path, checked: set[Path]) -> Any:
     raise UnusableError("is damaged, or is not in a format of elevation models")
 
 
+def _check_ascii(path: Path, cells: int) -> None:
+    if is_zipfile(path):
+        with ZipFile(path) as archive, archive.open(_zipped_model(path)) as member:
+            fault = ascii_fault(member, cells)
+    else:
+        with path.open("rb") as stream:
+            fault = ascii_fault(stream, cells)
+    if fault:
+        raise UnusableError(fault)
+
+
 def _zipped_model(path: Path) -> str:
-    with zipfile.ZipFile(path) as archive:
+    with ZipFile(path) as archive:
         names = [
             name
             for name in archive.namelist()
