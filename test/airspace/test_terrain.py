@@ -132,7 +132,10 @@ def test_a_wide_window_is_mapped_to_centimetres(model):
     bounds_m = (-1e5, -1e5, 1e5, 1e5)
     terrain = model(
         lambda e, n: 900 * np.sin(e / 900) * np.sin(n / 900),
-        **{"bounds_m": bounds_m, "half_m": 1.1e5, "cell_m": 1000, "base_m": 1000},
+        bounds_m=bounds_m,
+        half_m=1.1e5,
+        cell_m=1000,
+        base_m=1000,
         crs="EPSG:4326",
     )
     places_m = scattered(2000, 1e5)
