@@ -11,6 +11,7 @@ from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import STEP_S, Airframe, Tuning
 from aoi_planner.sim.parameters import Parameters
 from aoi_planner.sim.port import Port
+from aoi_planner.sim.zones import Zone, zones_of
 
 # Something to fly. Each `yield` ends one step of STEP_S; a change of mode drops the task.
 Task = Iterator[None]
@@ -71,10 +72,15 @@ class Hardware:
     faults: Faults
     airframe: Airframe = field(default_factory=Airframe)
     items: list[Item] = field(default_factory=list)
+    fence_items: list[Item] = field(default_factory=list)
+    zones: list[Zone] = field(default_factory=list)
 
     @property
     def elevation_m(self) -> float:
         return self.origin.elevation_m or 0.0
+
+    def store_fence(self, items: list[Item]) -> None:
+        self.fence_items, self.zones = items, zones_of(items, lambda item: self.place(item)[0])
 
     def place(self, item: Item) -> tuple[complex, float]:
         """Return an item's position and height, from the origin."""

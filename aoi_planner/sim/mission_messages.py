@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.port import Address
+from aoi_planner.sim.zones import FENCE_COMMANDS
 
 POSITION_COMMANDS = (
     mavlink.MAV_CMD_NAV_WAYPOINT,
@@ -22,6 +23,7 @@ ORDERS = (
     mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH,
     mavlink.MAV_CMD_DO_SET_CAM_TRIGG_DIST,
 )
+_IN_DEGREES = (*POSITION_COMMANDS, *FENCE_COMMANDS)
 
 
 def single(value: float) -> float:
@@ -39,17 +41,21 @@ def read_item(message: Message) -> Item:
     item = Item.from_message(message)
     if message.get_type() == "MISSION_ITEM_INT":
         return item
-    scale = 1e7 if item.command in POSITION_COMMANDS else 1.0
+    scale = 1e7 if item.command in _IN_DEGREES else 1.0
     x, y = (round(v * scale) if math.fabs(v * scale) < 2**31 else 0 for v in (item.x, item.y))
     return replace(item, x=x, y=y)
 
 
-def item_message(to: Address, seq: int, item: Item, *, current: bool, integer: bool) -> Message:
+def item_message(
+    to: Address, seq: int, item: Item, list_type: int, *, current: bool, integer: bool
+) -> Message:
     head = (*to, seq, item.frame, item.command, int(current), int(item.autocontinue), *item.params)
     if integer:
-        return mavlink.MAVLink_mission_item_int_message(*head, item.x, item.y, item.z)
-    scale = 1e7 if item.command in POSITION_COMMANDS else 1.0
-    return mavlink.MAVLink_mission_item_message(*head, item.x / scale, item.y / scale, item.z)
+        return mavlink.MAVLink_mission_item_int_message(*head, item.x, item.y, item.z, list_type)
+    scale = 1e7 if item.command in _IN_DEGREES else 1.0
+    return mavlink.MAVLink_mission_item_message(
+        *head, item.x / scale, item.y / scale, item.z, list_type
+    )
 
 
 def ack(to: Address, result: int, mission_type: int = 0) -> Message:
@@ -57,7 +63,7 @@ def ack(to: Address, result: int, mission_type: int = 0) -> Message:
 
 
 def answer_other_list(message: Message, to: Address) -> list[Message]:
-    """Fence and rally lists are empty, and cannot be filled."""
+    """The list of rally points is empty, and cannot be filled."""
     kind, mission_type = message.get_type(), message.mission_type
     if kind == "MISSION_REQUEST_LIST":
         return [mavlink.MAVLink_mission_count_message(*to, 0, mission_type)]

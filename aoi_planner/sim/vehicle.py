@@ -20,6 +20,11 @@ _UID = 0x3436_5110_0029_0041
 _BATTERY_S = 3600.0
 # The longest stride on the ground, in steps; the shortest protocol timer is 0.25 s.
 _GROUND_STRIDE = 5
+_KEPT_LISTS = (
+    mavlink.MAV_MISSION_TYPE_MISSION,
+    mavlink.MAV_MISSION_TYPE_FENCE,
+    mavlink.MAV_MISSION_TYPE_ALL,
+)
 _AUTOPILOTS: dict[str, type[Firmware]] = {"px4": Px4, "ardupilot": ArduPilot}
 
 
@@ -110,7 +115,7 @@ class SimVehicle(Faults):
         return tuple(self._hardware.items)
 
     def reboot(self) -> None:
-        """Swap the battery: the clock and the streams start afresh, and the mission is kept."""
+        """Swap the battery: the clock and the streams start afresh, but mission and fence stay."""
         self._hardware.airframe.touch_down()
         self.battery_percent, self.battery_voltage_v = 100.0, None
         self._boot(len(self._firmware.ports))
@@ -145,7 +150,7 @@ class SimVehicle(Faults):
             source.outbox += firmware.parameters.answer(message)
             firmware.tuning = firmware.read_tuning()
         elif kind.startswith("MISSION_") and hasattr(message, "target_system"):
-            if getattr(message, "mission_type", 0) in (0, mavlink.MAV_MISSION_TYPE_ALL):
+            if getattr(message, "mission_type", 0) in _KEPT_LISTS:
                 firmware.on_mission_message(message, source)
             else:
                 source.outbox += answer_other_list(message, sender(message))

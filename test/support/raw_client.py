@@ -41,6 +41,9 @@ class RawClient:
 
     def send(self, name, *fields, pilot=False):
         message = getattr(mavlink, f"MAVLink_{name}_message")(*fields)
+        self.send_message(message, pilot=pilot)
+
+    def send_message(self, message, *, pilot=False):
         self._outgoing += self._codecs[pilot].pack(message)
 
     def poll(self):

@@ -16,6 +16,7 @@ from aoi_planner.mavlink.wire import COMPANION_COMPONENT, Codec, mavlink
 from aoi_planner.planning import plan_field
 from aoi_planner.settings import Settings
 from aoi_planner.sim.vehicle import SimVehicle
+from support.stored_fence import FenceUpload, tells_of_breach
 
 AUTOPILOTS = ("px4", "ardupilot")
 THREE_SENSORS = {"a": (60, 0), "b": (60, 50), "c": (0, 40)}
@@ -80,6 +81,8 @@ class Rig:
         self.vehicle = SimVehicle(autopilot, home, **vehicle_options)
         self.uplink, self.downlink = (Radio(2 * seed + end, **(faults or {})) for end in (1, 2))
         self.now_s, self.epoch_s = 0.0, time.time()
+        self.breached = False  # Whether the autopilot itself ever reported a breach of its fence.
+        self._home, self._station_port = home, None
         self.on_step = lambda: None
         self.save = lambda job: None
         self._vehicle_codec = Codec(self.vehicle.system_id, 1)
@@ -112,6 +115,7 @@ class Rig:
     def step(self, step_s=0.1):
         self.now_s += step_s
         for message in self.vehicle.advance(step_s):
+            self.breached |= tells_of_breach(message)
             self.downlink.send(self.from_vehicle(message), self.now_s)
         if self.bridge:
             self._turn_bridge()
@@ -181,6 +185,15 @@ class Rig:
 
     def from_ground_station(self, message):
         self.vehicle.receive(decoded(message, GROUND_STATION))
+
+    def store_fence(self, zones):
+        """Replace the vehicle's zones at once, over a second link. See `stored_fence`."""
+        port = self._station_port = self._station_port or self.vehicle.add_port()
+        upload, is_due = FenceUpload(zones, self._home, self.vehicle.system_id), True
+        while is_due:
+            self.vehicle.receive(decoded(upload.latest, GROUND_STATION), port)
+            is_due = sum(map(upload.hear, self.vehicle.take(port)))
+        upload.check()
 
     def pilot_selects(self, px4, ardupilot):
         name = px4 if self.autopilot == "px4" else ardupilot

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from aoi_planner.field import DEMO_HOME
+from aoi_planner.field import DEMO_HOME, GeoPoint
 from aoi_planner.mavlink.link import free_port, open_link
 from aoi_planner.mavlink.wire import Codec
 from aoi_planner.sim import SimVehicle, serve
@@ -49,6 +49,7 @@ class RunningVehicle:
     gcs_url: str
     system_id: int
     speedup: float
+    home: GeoPoint
     sim: SimVehicle | None = None
 
 
@@ -123,7 +124,7 @@ def _built_in(autopilot, home, speedup, parameters, port_bytes_per_s):
         stack.callback(thread.join)
         stack.callback(stop.set)
         urls = (f"tcp:127.0.0.1:{end.url.port}" for end in (link, ground_link))
-        yield RunningVehicle(autopilot, *urls, vehicle.system_id, speedup, vehicle)
+        yield RunningVehicle(autopilot, *urls, vehicle.system_id, speedup, home, vehicle)
 
 
 def _ardupilot(folder, home, speedup, instance, parameters):
@@ -138,7 +139,7 @@ def _ardupilot(folder, home, speedup, instance, parameters):
     for number in (2, 5, 6, 7, 8):
         command += [f"--serial{number}", "none"]
     urls = (f"tcp:127.0.0.1:{port + 10 * instance}" for port in (5760, 5762))
-    return _process(command, folder, {}, RunningVehicle("ardupilot", *urls, 1, speedup))
+    return _process(command, folder, {}, RunningVehicle("ardupilot", *urls, 1, speedup, home))
 
 
 def _px4(folder, home, speedup, instance, parameters, port_bytes_per_s):
@@ -162,7 +163,7 @@ def _px4(folder, home, speedup, instance, parameters, port_bytes_per_s):
     }
     command = [*stock.arguments[:-1], "-i", instance, "-w", folder, stock.arguments[-1]]
     urls = (f"udpin:127.0.0.1:{port}" for port in (companion_port, ground_port))
-    vehicle = RunningVehicle("px4", *urls, instance + 1, speedup)
+    vehicle = RunningVehicle("px4", *urls, instance + 1, speedup, home)
     return _process(command, folder, environment, vehicle)
 
 

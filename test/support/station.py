@@ -13,6 +13,7 @@ from aoi_planner.mavlink.link import open_link
 from aoi_planner.mavlink.wire import Codec, mavlink
 from support.processes import wait_for
 from support.rig import GROUND_STATION, mode_command
+from support.stored_fence import FenceUpload, tells_of_breach
 
 _GEOD = Geod(ellps="WGS84")
 
@@ -35,6 +36,8 @@ class Station:
         self.vehicle = vehicle
         self.samples = []
         self.armed = self.ever_armed = self.beating = False
+        self.breached = False  # Whether the autopilot itself ever reported a breach of its fence.
+        self._upload = None
         self._outbox = queue.SimpleQueue()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
@@ -61,6 +64,14 @@ class Station:
         self.send(
             mavlink.MAVLink_param_set_message(self.vehicle.system_id, 1, name.encode(), value, kind)
         )
+
+    def store_fence(self, zones):
+        """Replace the vehicle's zones; `stored_fence` has their form. Copter needs FENCE_ENABLE."""
+        wait_for(lambda: self.samples, "the vehicle")
+        self._upload = upload = FenceUpload(zones, self.vehicle.home, self.vehicle.system_id)
+        self.send(upload.latest)
+        wait_for(lambda: upload.result, "the fence to be stored")
+        upload.check()
 
     def select_mode(self, px4, ardupilot):
         name = px4 if self.vehicle.autopilot == "px4" else ardupilot
@@ -106,6 +117,9 @@ class Station:
         link.close()
 
     def _note(self, message):
+        self.breached |= tells_of_breach(message)
+        if self._upload and self._upload.hear(message):
+            self.send(self._upload.latest)
         if message.get_type() == "GLOBAL_POSITION_INT":
             speed_mps = math.hypot(message.vx, message.vy, message.vz) / 100
             place = (message.lat / 1e7, message.lon / 1e7, message.relative_alt / 1000)

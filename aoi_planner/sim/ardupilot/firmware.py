@@ -8,6 +8,7 @@ from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import Tuning
 from aoi_planner.sim.ardupilot.failsafes import ArduPilotFailsafes
 from aoi_planner.sim.ardupilot.fence import Fence
+from aoi_planner.sim.ardupilot.fence_transfer import FenceTransfer
 from aoi_planner.sim.ardupilot.modes import (
     ALT_HOLD,
     AUTO,
@@ -81,6 +82,7 @@ class ArduPilot(Firmware):
         # Where AUTO goes on, if that is an order before the current item.
         self._resume_seq: int | None = None
         self._transfer = ArduPilotTransfer(self)
+        self._fence_transfer = FenceTransfer(self)
         self._failsafes = ArduPilotFailsafes(self)
         self._fence = Fence(self)
         self._reached: int | None = None
@@ -94,6 +96,7 @@ class ArduPilot(Firmware):
             mavlink.MAV_CMD_MISSION_START: self._command_start,
             mavlink.MAV_CMD_DO_CHANGE_SPEED: self._command_speed,
             mavlink.MAV_CMD_DO_SET_MISSION_CURRENT: self._command_set_current,
+            mavlink.MAV_CMD_DO_FENCE_ENABLE: self._fence.on_command,
             mavlink.MAV_CMD_DO_PAUSE_CONTINUE: self._command_pause,
             mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: lambda _: self.on_set_mode(RTL),
             mavlink.MAV_CMD_NAV_LAND: lambda _: self.on_set_mode(LAND),
@@ -159,6 +162,9 @@ class ArduPilot(Firmware):
             if self._set_current(message.seq):
                 port.send(self.mission_current(message.seq))
             return
+        if getattr(message, "mission_type", 0) == FenceTransfer.LIST_TYPE:
+            self._fence_transfer.receive(message, port)
+            return
         ahead = slice(self.seq, self.seq + 3)
         before = self.hardware.items[ahead]
         self._transfer.receive(message, port)
@@ -169,6 +175,7 @@ class ArduPilot(Firmware):
     def update(self) -> None:
         super().update()
         self._transfer.update()
+        self._fence_transfer.update()
         # There is room for one seq, so an order right behind a waypoint replaces it.
         if self._reached is not None:
             self.broadcast(mavlink.MAVLink_mission_item_reached_message(self._reached))
@@ -262,7 +269,11 @@ class ArduPilot(Firmware):
         return ACCEPTED
 
     def arming_problem(self) -> str:
-        return self._failsafes.arming_problem() or super().arming_problem()
+        return (
+            self._failsafes.arming_problem()
+            or super().arming_problem()
+            or self._fence.arming_problem()
+        )
 
     def _repeat_prearm_problem(self) -> None:
         problem = "" if self.armed else self.arming_problem()
@@ -409,9 +420,11 @@ class ArduPilot(Firmware):
         motion, airframe, home_m = self._motion, self.airframe, self.home_m or 0j
         if not airframe.on_ground:
             # Near home it climbs only as far as a steep cone.
-            cone_m = 3 * abs(home_m - airframe.position_m)
-            climb_to_m = min(self.parameters["RTL_ALT"] / 100, cone_m, self._fence.highest_return_m)
-            height_m = max(airframe.height_m, climb_to_m)
+            slope = self.parameters["RTL_CONE_SLOPE"]
+            cone_m = slope * abs(home_m - airframe.position_m) if slope >= 0.5 else math.inf
+            least_m = airframe.height_m + self.parameters["RTL_CLIMB_MIN"] / 100
+            climb_to_m = max(min(self.parameters["RTL_ALT"] / 100, cone_m), least_m)
+            height_m = max(airframe.height_m, min(climb_to_m, self._fence.highest_return_m))
             yield from motion.stop_at_height(height_m)
             yield from motion.go_to(home_m, height_m)
             yield from motion.wait(self.parameters["RTL_LOIT_TIME"] / 1000)

@@ -1,6 +1,7 @@
 """ArduPilot's side of the mission protocol. All ports share it, and it writes items in place."""
 
 import math
+from typing import ClassVar
 
 from aoi_planner.mavlink import Item, Message, mavlink, sender
 from aoi_planner.sim.firmware import INFO, WARNING, Firmware
@@ -24,6 +25,8 @@ _ORDERS = (*ORDERS, mavlink.MAV_CMD_CONDITION_YAW)
 
 
 class ArduPilotTransfer:
+    LIST_TYPE: ClassVar[int] = mavlink.MAV_MISSION_TYPE_MISSION
+
     def __init__(self, firmware: Firmware) -> None:
         self._firmware = firmware
         self._hardware = firmware.hardware
@@ -43,7 +46,7 @@ class ArduPilotTransfer:
         if handler := self._handlers.get(message.get_type().removesuffix("_INT")):
             result = handler(message, port)
             if result is not None:
-                port.send(ack(sender(message), result))
+                port.send(ack(sender(message), result, self.LIST_TYPE))
 
     def update(self) -> None:
         if self._upload is None:
@@ -53,9 +56,34 @@ class ArduPilotTransfer:
         if now_s - self._heard_s > _TIMEOUT_S:
             self._upload = None
             self._firmware.say(WARNING, "Mission upload timeout")
-            port.send(ack(partner, mavlink.MAV_MISSION_OPERATION_CANCELLED))
+            port.send(ack(partner, mavlink.MAV_MISSION_OPERATION_CANCELLED, self.LIST_TYPE))
         elif now_s - self._asked_s > _RETRY_S:
             self._ask()
+
+    def _stored(self) -> list[Item]:
+        return self._hardware.items
+
+    def _read(self, seq: int) -> Item | None:
+        if seq == 0:
+            return self._home_item()
+        return self._stored()[seq] if seq < len(self._stored()) else None
+
+    def _begin(self, count: int) -> None:
+        del self._hardware.items[count:]
+
+    def _keep(self, item: Item) -> int:
+        """Return the MAV_MISSION_RESULT for the upload's next item; zero accepts it."""
+        if refusal := _refusal(item):
+            return refusal
+        item = _as_stored(item)
+        if item.command == mavlink.MAV_CMD_DO_JUMP and not 0 < item.params[0] < self._count:
+            return int(mavlink.MAV_MISSION_ERROR)
+        self._hardware.items[self._seq : self._seq + 1] = [item]
+        return 0
+
+    def _complete(self) -> int:
+        self._firmware.say(INFO, "Flight plan received")
+        return int(mavlink.MAV_MISSION_ACCEPTED)
 
     def _is_anothers(self, message: Message) -> bool:
         return self._upload is not None and self._upload[0] != sender(message)
@@ -67,7 +95,7 @@ class ArduPilotTransfer:
         if message.count > self._hardware.capacity:
             self._firmware.say(WARNING, f"Only {self._hardware.capacity} items are supported")
             return int(mavlink.MAV_MISSION_NO_SPACE)
-        del self._hardware.items[message.count :]
+        self._begin(message.count)
         self._upload = (sender(message), port)
         self._seq, self._count = 0, message.count
         return self._go_on()
@@ -79,15 +107,9 @@ class ArduPilotTransfer:
             return int(mavlink.MAV_MISSION_INVALID_SEQUENCE)
         if self._is_anothers(message):
             return int(mavlink.MAV_MISSION_DENIED)
-        item = read_item(message)
-        if refusal := _refusal(item):
+        if refusal := self._keep(read_item(message)):
             self._upload = None
             return refusal
-        item = _as_stored(item)
-        if item.command == mavlink.MAV_CMD_DO_JUMP and not 0 < item.params[0] < self._count:
-            self._upload = None
-            return int(mavlink.MAV_MISSION_ERROR)
-        self._hardware.items[self._seq : self._seq + 1] = [item]
         self._seq += 1
         return self._go_on()
 
@@ -97,14 +119,13 @@ class ArduPilotTransfer:
             self._ask()
             return None
         self._upload = None
-        self._firmware.say(INFO, "Flight plan received")
-        return int(mavlink.MAV_MISSION_ACCEPTED)
+        return self._complete()
 
     def _ask(self) -> None:
         assert self._upload is not None
         partner, port = self._upload
         self._asked_s = self._firmware.link_time_s
-        port.send(mavlink.MAVLink_mission_request_message(*partner, self._seq))
+        port.send(mavlink.MAVLink_mission_request_message(*partner, self._seq, self.LIST_TYPE))
 
     def _on_request_list(self, message: Message, port: Port) -> int | None:
         if self._upload is not None:
@@ -115,18 +136,19 @@ class ArduPilotTransfer:
     def _on_request(self, message: Message, port: Port) -> int | None:
         if self._upload is not None:
             return int(mavlink.MAV_MISSION_DENIED)
-        seq, items = message.seq, self._hardware.items
-        if seq >= max(1, len(items)):
+        seq, item = message.seq, self._read(message.seq)
+        if item is None:
             self._send_count(message, port)
             return int(mavlink.MAV_MISSION_ERROR)
-        item = items[seq] if seq else self._home_item()
         integer = message.get_type() == "MISSION_REQUEST_INT"
-        port.send(item_message(sender(message), seq, item, current=False, integer=integer))
+        port.send(
+            item_message(sender(message), seq, item, self.LIST_TYPE, current=False, integer=integer)
+        )
         return None
 
     def _send_count(self, message: Message, port: Port) -> None:
-        count = len(self._hardware.items)
-        port.send(mavlink.MAVLink_mission_count_message(*sender(message), count))
+        count = len(self._stored())
+        port.send(mavlink.MAVLink_mission_count_message(*sender(message), count, self.LIST_TYPE))
 
     def _on_clear(self, message: Message, _: Port) -> int:
         if self._is_anothers(message):

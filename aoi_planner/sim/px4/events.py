@@ -8,6 +8,7 @@ from aoi_planner.mavlink import EventMessage, Message
 _AUTOPILOT_EVENTS = 1 << 24
 # A failed check starts with the modes that it bars, and the index of the part at fault.
 _CHECK = "IB"
+ALL_MODES, BATTERY_PART, SYSTEM_PART = 2**32 - 1, 11, 20
 
 
 class Event(NamedTuple):
@@ -36,6 +37,9 @@ GROUND_STATION_REGAINED = Event("commander_dl_regained", 0x66)
 BATTERY_LOW = Event("check_battery_low", 0x22, _CHECK)
 BATTERY_CRITICAL = Event("check_battery_critical", 0x22, _CHECK)
 BATTERY_EMERGENCY = Event("check_battery_emergency", 0x00, _CHECK)
+FENCE_RANGE = Event("check_gf_violation_max_hor_dist", 0x33, _CHECK)
+FENCE_HEIGHT = Event("check_gf_violation_max_alt", 0x33, _CHECK)
+FENCE_ZONE = Event("check_gf_violation_custom_gf", 0x33, _CHECK)
 FLIGHT_TIME_OVER = Event("check_flight_time_limit", 0x33, _CHECK)
 FLIGHT_TIME_LEFT_S = Event("commander_max_flight_time_warning_seconds", 0x44, "h")
 FLIGHT_TIME_LEFT_MIN = Event("commander_max_flight_time_warning_minutes", 0x44, "h")

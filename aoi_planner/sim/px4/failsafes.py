@@ -25,7 +25,7 @@ class Action(IntEnum):
 
 
 class Cause(IntEnum):
-    """Numbered as in events, where the flight time has no number of its own."""
+    """Numbered as in events, where the flight time and the fence have no number of their own."""
 
     GENERIC = 0
     RADIO_CONTROL = 1
@@ -37,6 +37,8 @@ class Cause(IntEnum):
 
 _MODES = {Action.HOLD: HOLD, Action.RETURN: RETURN, Action.LAND: LAND}
 _LINK_ACTIONS = {1: Action.HOLD, 2: Action.RETURN, 3: Action.LAND}
+# By GF_ACTION. The real one cuts its motors for 4.
+_FENCE_ACTIONS = {2: Action.HOLD, 3: Action.RETURN, 4: Action.LAND, 5: Action.LAND}
 _RADIO_EXCEPTION_BITS = {MISSION: 1, HOLD: 2}
 # By COM_LOW_BAT_ACT; anything else only warns.
 _BATTERY_ACTIONS = {
@@ -62,7 +64,6 @@ _BATTERY_WARNINGS = {
     Cause.BATTERY_CRITICAL: events.BATTERY_CRITICAL_WARNING,
     Cause.BATTERY_EMERGENCY: events.BATTERY_EMERGENCY_WARNING,
 }
-_ALL_MODES, _BATTERY_PART, _SYSTEM_PART = 2**32 - 1, 11, 20
 _ANNOUNCED_DELAY_S = 5
 
 
@@ -112,7 +113,7 @@ class Px4Failsafes:
         if firmware.armed and not firmware.faults.has_fix and firmware.mode in NEED_FIX:
             self._act(Action.LAND)
         before, self._causes = self._causes, {} if firmware.is_landed else self._find_causes()
-        if new := [cause for cause in self._causes if cause not in before]:
+        if new := [cause for cause, act in self._causes.items() if act > before.get(cause, 0)]:
             self._respond(new)
 
     def _find_causes(self) -> dict[Cause, Action]:
@@ -126,6 +127,9 @@ class Px4Failsafes:
             causes[Cause.GROUND_STATION] = self._link_action("NAV_DLL_ACT")
         if self.is_out_of_time:
             causes[Cause.GENERIC] = Action.RETURN
+        if self._firmware.fence.breach:
+            action = _FENCE_ACTIONS.get(int(parameters["GF_ACTION"]), Action.WARN)
+            causes[Cause.GENERIC] = max(action, causes.get(Cause.GENERIC, action))
         return {cause: action for cause, action in causes.items() if action}
 
     def _link_action(self, name: str) -> Action:
@@ -199,7 +203,7 @@ class Px4Failsafes:
         if level:
             event, severity, text = _BATTERY_REPORTS[level]
             firmware.say(severity, f"{text}\t")
-            firmware.tell(event, _ALL_MODES, _BATTERY_PART)
+            firmware.tell(event, events.ALL_MODES, events.BATTERY_PART)
 
     def _watch_flight_time(self) -> None:
         firmware, limit_s = self._firmware, self._parameters["COM_FLT_TIME_MAX"]
@@ -214,7 +218,7 @@ class Px4Failsafes:
         was_out, self.is_out_of_time = self.is_out_of_time, left_s < 0
         if self.is_out_of_time and not was_out:
             firmware.say(CRITICAL, "Maximum flight time reached\t")
-            firmware.tell(events.FLIGHT_TIME_OVER, _ALL_MODES, _SYSTEM_PART)
+            firmware.tell(events.FLIGHT_TIME_OVER, events.ALL_MODES, events.SYSTEM_PART)
         elif 0 <= left_s < limit_s / 10:
             self._count_down(int(left_s))
 

@@ -23,6 +23,7 @@ from aoi_planner.sim.mission_messages import POSITION_COMMANDS
 from aoi_planner.sim.port import Port
 from aoi_planner.sim.px4.events import RETURN_ENDS_HOVERING, Event
 from aoi_planner.sim.px4.failsafes import GROUND_STATION_TIMEOUT_S, Px4Failsafes
+from aoi_planner.sim.px4.fence import Fence
 from aoi_planner.sim.px4.legs import Legs
 from aoi_planner.sim.px4.modes import (
     ALTITUDE,
@@ -84,6 +85,7 @@ class Px4(Firmware):
         self._is_feasible: bool | None = None
         self._is_finished = False
         self._landed_at_s: float | None = None
+        self.fence = Fence(self)
         self._failsafes = Px4Failsafes(self)
         self._event_sequence = 0
         self.commands = {
@@ -133,7 +135,7 @@ class Px4(Firmware):
             return "Mode not suitable for takeoff"
         if self.mode == MISSION and not self._is_feasible:
             return "No valid mission available"
-        return super().arming_problem() or self._failsafes.arming_problem()
+        return super().arming_problem() or self._failsafes.arming_problem() or self.fence.breach
 
     def heartbeat(self) -> Message:
         base_mode = _BASE_MODES[self.mode] | self.armed * mavlink.MAV_MODE_FLAG_SAFETY_ARMED
@@ -173,6 +175,7 @@ class Px4(Firmware):
         if self._is_feasible is None and self.faults.has_fix:
             self._check_mission()
         self._announce_progress()
+        self.fence.update()
         self._failsafes.update()
         if self.armed:
             self._watch_ground()
@@ -296,6 +299,11 @@ class Px4(Firmware):
             self._check_mission()
             self._run_mission()
 
+    def replace_fence(self, items: list[Item]) -> None:
+        self.fence.store(items)
+        if not self.armed:
+            self._is_feasible = None
+
     def set_current(self, seq: int) -> None:
         if seq != self.seq:
             self.seq, self._is_finished = seq, False
@@ -303,16 +311,16 @@ class Px4(Firmware):
                 self._run_mission()
 
     def _check_mission(self) -> None:
-        """Only the circular geofence and the take-off's height can make a mission infeasible."""
+        """Only a waypoint beyond the fence, whatever GF_ACTION, or a low take-off fails it."""
         self._is_feasible = bool(self.hardware.items)
         limits_m = (self.parameters["GF_MAX_HOR_DIST"], self.parameters["GF_MAX_VER_DIST"])
+        has_fence = any(limits_m) or self.hardware.zones
         for seq, item in enumerate(self.hardware.items):
             is_take_off = item.command == mavlink.MAV_CMD_NAV_TAKEOFF
-            if item.command not in POSITION_COMMANDS or not (is_take_off or any(limits_m)):
+            if item.command not in POSITION_COMMANDS or not (is_take_off or has_fence):
                 continue
             point_m, height_m = self.hardware.place(item)
-            sizes_m = (abs(point_m - (self.home_m or 0j)), height_m)
-            if any(0 < limit_m < size_m for limit_m, size_m in zip(limits_m, sizes_m, strict=True)):
+            if self.fence.breaches_at(point_m, height_m):
                 problem = f"Geofence violation for waypoint {seq + 1}"
             elif is_take_off and height_m <= 0:
                 problem = "Mission rejected: Takeoff altitude below home altitude!"
@@ -380,10 +388,12 @@ class Px4(Firmware):
 
     def _return(self) -> Task:
         airframe, home_m = self.airframe, self.home_m or 0j
-        # Near home it climbs only as far as a cone of 45°.
+        # Near home it climbs only as far as a cone.
         climb_to_m, range_m = self.parameters["RTL_RETURN_ALT"], abs(home_m - airframe.position_m)
-        if range_m <= self.parameters["RTL_MIN_DIST"]:
-            climb_to_m = min(climb_to_m, range_m)
+        cone_rad = math.radians(min(self.parameters["RTL_CONE_ANG"], 89))
+        if cone_rad and range_m <= self.parameters["RTL_MIN_DIST"]:
+            least_m = 2 * min(range_m, self.parameters["NAV_ACC_RAD"])
+            climb_to_m = min(climb_to_m, max(range_m / math.tan(cone_rad), least_m))
         height_m = max(airframe.height_m, climb_to_m)
         yield from self._motion.go_to(airframe.position_m, height_m)
         yield from self._motion.go_to(home_m, height_m)

@@ -1,4 +1,7 @@
-"""PX4's side of the mission protocol. Each port has its own; one at a time may upload."""
+"""PX4's side of the mission protocol, for the mission and the fence.
+
+Each port has its own, which handles one list at a time. Only one port at a time may upload.
+"""
 
 import math
 from dataclasses import replace
@@ -16,7 +19,8 @@ from aoi_planner.sim.mission_messages import (
     single,
     sixteen_bits,
 )
-from aoi_planner.sim.port import Port
+from aoi_planner.sim.port import Address, Port
+from aoi_planner.sim.zones import CORNERS, FENCE_COMMANDS, as_stored
 
 if TYPE_CHECKING:
     from aoi_planner.sim.px4.firmware import Px4
@@ -24,6 +28,7 @@ if TYPE_CHECKING:
 _RETRY_S = 0.25
 _TIMEOUT_S = 5.0
 _ERROR = mavlink.MAV_MISSION_ERROR
+_MISSION, _FENCE = mavlink.MAV_MISSION_TYPE_MISSION, mavlink.MAV_MISSION_TYPE_FENCE
 _INTEGER_FRAMES = {
     mavlink.MAV_FRAME_GLOBAL: mavlink.MAV_FRAME_GLOBAL_INT,
     mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT: mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT,
@@ -45,6 +50,7 @@ class Px4Transfer:
         self._port = port
         self._state = _State.IDLE
         self._partner = (0, 0)
+        self._list_type = _MISSION
         self._speaks_integers = False
         self._seq = 0
         self._count = 0
@@ -75,6 +81,12 @@ class Px4Transfer:
         elif self._state is _State.RECEIVING and now_s - self._asked_s > _RETRY_S:
             self._ask()
 
+    def _stored(self) -> list[Item]:
+        return self._hardware.fence_items if self._list_type == _FENCE else self._hardware.items
+
+    def _acknowledge(self, to: Address, result: int) -> None:
+        self._port.send(ack(to, result, self._list_type))
+
     def _on_count(self, message: Message) -> None:
         is_receiving = self._state is _State.RECEIVING
         if is_receiving:
@@ -86,14 +98,14 @@ class Px4Transfer:
         elif is_receiving and sender(message) == self._partner and self._seq == 0:
             self._ask()
         else:
-            self._port.send(ack(sender(message), _ERROR))
+            self._acknowledge(sender(message), _ERROR)
 
     def _begin_upload(self, message: Message) -> None:
-        self._partner = sender(message)
+        self._partner, self._list_type = sender(message), message.mission_type
         if message.count > self._hardware.capacity:
             self._finish(mavlink.MAV_MISSION_NO_SPACE)
         elif message.count == 0:
-            self._firmware.replace_mission([], 0)
+            self._clear(self._list_type)
             self._finish(mavlink.MAV_MISSION_ACCEPTED)
         else:
             self._state = _State.RECEIVING
@@ -106,51 +118,60 @@ class Px4Transfer:
         self._speaks_integers = message.get_type() == "MISSION_ITEM_INT"
         if sender(message) != self._partner:
             self._complain("REJ. MIS ITEM: partner id mismatch")
+        elif message.mission_type != self._list_type:
+            self._acknowledge(self._partner, _ERROR)
         elif self._state is _State.RECEIVING:
             self._heard_s = self._firmware.link_time_s
             if message.seq == self._seq:
                 self._keep(message)
         elif self._state is _State.IDLE and message.seq + 1 == self._seq:
             # Meant for a lost final ack, but it answers a failed upload's last item too.
-            self._port.send(ack(self._partner, mavlink.MAV_MISSION_ACCEPTED))
+            self._acknowledge(self._partner, mavlink.MAV_MISSION_ACCEPTED)
         else:
-            self._port.send(ack(self._partner, _ERROR))
+            self._acknowledge(self._partner, _ERROR)
 
     def _keep(self, message: Message) -> None:
-        item = read_item(message)
-        if refusal := _refusal(item):
+        item, is_fence = read_item(message), self._list_type == _FENCE
+        if refusal := _fence_refusal(item) if is_fence else _refusal(item):
             self._complain("IGN MISSION_ITEM: Invalid item")
             self._finish(refusal)
             return
-        self._received.append(_as_stored(item))
+        self._received.append(as_stored(item) if is_fence else _as_stored(item))
         if message.current:
             self._marked_seq = message.seq
         self._seq += 1
         if self._seq < self._count:
             self._ask()
             return
+        if is_fence:
+            self._firmware.replace_fence(self._received)
         # An unchanged mission is not installed, so its index stays. NaN equals NaN only as text.
-        if repr(self._received) != repr(self._hardware.items):
+        elif repr(self._received) != repr(self._hardware.items):
             self._firmware.replace_mission(self._received, self._marked_seq)
         self._finish(mavlink.MAV_MISSION_ACCEPTED)
 
     def _on_request_list(self, message: Message) -> None:
-        count = len(self._hardware.items)
-        if self._seq == count:
+        if self._seq == len(self._stored()):
             self._finish()
-        is_restart = self._state is _State.SENDING and sender(message) == self._partner
+        is_restart = self._state is _State.SENDING and self._is_part_of_transfer(message)
         if self._state is _State.IDLE or is_restart:
             self._state, self._partner = _State.SENDING, sender(message)
-            self._seq, self._count = 0, count
+            self._list_type = list_type = message.mission_type
+            self._seq, self._count = 0, len(self._stored())
             self._heard_s = self._firmware.link_time_s
-            self._port.send(mavlink.MAVLink_mission_count_message(*self._partner, count))
+            self._port.send(
+                mavlink.MAVLink_mission_count_message(*self._partner, self._count, list_type)
+            )
+
+    def _is_part_of_transfer(self, message: Message) -> bool:
+        return (sender(message), message.mission_type) == (self._partner, self._list_type)
 
     def _on_request(self, message: Message) -> None:
         self._speaks_integers = message.get_type() == "MISSION_REQUEST_INT"
-        if sender(message) != self._partner or self._state is not _State.SENDING:
+        if not self._is_part_of_transfer(message) or self._state is not _State.SENDING:
             return
         self._heard_s = self._firmware.link_time_s
-        seq, items = message.seq, self._hardware.items
+        seq, items = message.seq, self._stored()
         if seq not in (self._seq, self._seq - 1) or seq >= min(self._count, len(items)):
             self._complain("WPM: REJ. CMD: Req. WP was unexpected")
             self._finish(_ERROR)
@@ -159,19 +180,29 @@ class Px4Transfer:
         item, integer = items[seq], self._speaks_integers
         if not integer:
             item = replace(item, frame=_FLOAT_FRAMES.get(item.frame, item.frame))
-        is_current = seq == self._firmware.seq
-        self._port.send(item_message(self._partner, seq, item, current=is_current, integer=integer))
+        is_current = seq == self._firmware.seq and self._list_type == _MISSION
+        self._port.send(
+            item_message(
+                self._partner, seq, item, self._list_type, current=is_current, integer=integer
+            )
+        )
 
     def _on_ack(self, message: Message) -> None:
         is_cancel = message.type == mavlink.MAV_MISSION_OPERATION_CANCELLED
-        if sender(message) == self._partner and (self._state is _State.SENDING or is_cancel):
+        if self._is_part_of_transfer(message) and (self._state is _State.SENDING or is_cancel):
             self._finish()
 
     def _on_clear(self, message: Message) -> None:
         if self._state is _State.IDLE:
-            self._firmware.replace_mission([], 0)
+            self._clear(message.mission_type)
             accepted = mavlink.MAV_MISSION_ACCEPTED
             self._port.send(ack(sender(message), accepted, message.mission_type))
+
+    def _clear(self, list_type: int) -> None:
+        if list_type != _FENCE:
+            self._firmware.replace_mission([], 0)
+        if list_type != _MISSION:
+            self._firmware.replace_fence([])
 
     def _on_set_current(self, message: Message) -> None:
         if self._state is not _State.IDLE:
@@ -183,15 +214,16 @@ class Px4Transfer:
 
     def _ask(self) -> None:
         self._asked_s = self._firmware.link_time_s
+        fields = (*self._partner, self._seq, self._list_type)
         if self._speaks_integers:
-            self._port.send(mavlink.MAVLink_mission_request_int_message(*self._partner, self._seq))
+            self._port.send(mavlink.MAVLink_mission_request_int_message(*fields))
         else:
-            self._port.send(mavlink.MAVLink_mission_request_message(*self._partner, self._seq))
+            self._port.send(mavlink.MAVLink_mission_request_message(*fields))
 
     def _finish(self, result: int | None = None) -> None:
         self._state = _State.IDLE
         if result is not None:
-            self._port.send(ack(self._partner, result))
+            self._acknowledge(self._partner, result)
 
     def _complain(self, text: str) -> None:
         self._firmware.say(CRITICAL, f"{text}\t")
@@ -206,6 +238,12 @@ def _refusal(item: Item) -> int:
     else:
         return int(mavlink.MAV_MISSION_UNSUPPORTED_FRAME)
     return 0 if is_known else int(mavlink.MAV_MISSION_UNSUPPORTED)
+
+
+def _fence_refusal(item: Item) -> int:
+    if item.command not in FENCE_COMMANDS:
+        return int(mavlink.MAV_MISSION_UNSUPPORTED)
+    return int(_ERROR) if item.command in CORNERS and not item.params[0] >= 3 else 0
 
 
 def _as_stored(item: Item) -> Item:
