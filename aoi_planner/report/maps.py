@@ -2,7 +2,7 @@
 
 Both lie on the ground: a hover's altitude counts from home, which neither format can express, so
 it goes among the properties. Only home and the sensors are points, so that either file can be read
-back as a field.
+back as a field, and only zones are polygons, so that it can be read back as a fence.
 """
 
 import html
@@ -18,6 +18,7 @@ from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning import Flown, Plan, to_json
 from aoi_planner.report.ranges import list_stretches
 from aoi_planner.report.table import printable
+from aoi_planner.report.zones import KEEP_IN, KEEP_OUT, list_outlines
 
 FORMAT_VERSION = 1
 # About a centimetre, which is what a mission item carries.
@@ -27,6 +28,8 @@ _SORTIE_COLOURS = ("ff009fe6", "ffe9b456", "ff739e00", "ff42e4f0", "ffa779cc", "
 _TRACK_COLOUR = "ffffffff"
 # By a feature's kind: the colour and width of its line.
 _RANGE_STYLES = {"range": ("80ffffff", 1), "upload": ("ffa4dc7f", 7)}
+# By a zone's kind: the colours of its edge and its inside. A keep-in zone would tint the field.
+_ZONE_STYLES = {KEEP_IN: ("ffffffff", "00ffffff"), KEEP_OUT: ("ff1e26b3", "661e26b3")}
 _RING_SIDES = 36
 
 Position = tuple[float, float]  # Longitude, latitude.
@@ -34,22 +37,24 @@ Position = tuple[float, float]  # Longitude, latitude.
 
 @dataclass(frozen=True)
 class _Feature:
-    """A line through `points`, or a single point."""
+    """A line through `points`, a single point, or else `polygons`, each a list of closed rings."""
 
     name: str
     points: Sequence[GeoPoint]
     properties: dict[str, str | float | None]
+    polygons: Sequence[Sequence[Sequence[Position]]] = ()
 
 
 def route_geojson(plan: Plan, flown: Flown | None = None) -> str:
     """Return home, the stops in visiting order, each sortie's route and any flown tracks.
 
-    A plan with ranges adds a ring for each range, and the stretch where each upload runs.
+    A plan with ranges adds a ring for each range, and the stretch where each upload runs. A plan
+    with fences adds a polygon for each zone.
     """
     features = [
         {
             "type": "Feature",
-            "geometry": _geojson_geometry(feature.points),
+            "geometry": _geojson_geometry(feature),
             "properties": {"name": feature.name, **feature.properties},
         }
         for feature in _features(plan, flown)
@@ -70,6 +75,8 @@ def route_kml(plan: Plan, flown: Flown | None = None) -> str:
         _add_style(document, name, colour, 3)
     for name, (colour, width) in _RANGE_STYLES.items() if plan.has_ranges else ():
         _add_style(document, name, colour, width)
+    for name, (colour, fill) in _ZONE_STYLES.items() if plan.fences else ():
+        _add_style(document, name, colour, 2, fill)
     _add_data(document, {"format_version": FORMAT_VERSION})
     folders: dict[str, Element] = {}
     for feature in _features(plan, flown):
@@ -80,7 +87,8 @@ def route_kml(plan: Plan, flown: Flown | None = None) -> str:
         style = f"sortie-{sortie}" if sortie else "track"
         kind = str(feature.properties["kind"])
         folder = folders.get(style, document)
-        _add_placemark(folder, feature, kind if kind in _RANGE_STYLES else style)
+        has_own_style = kind in _RANGE_STYLES or kind in _ZONE_STYLES
+        _add_placemark(folder, feature, kind if has_own_style else style)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -116,6 +124,20 @@ def _features(plan: Plan, flown: Flown | None) -> Iterator[_Feature]:
         points = [to_geographic(home, *point) for point in track if math.isfinite(sum(point))]
         if len(points) > 1:
             yield _Feature(f"Flown track {number}", points, {"kind": "track", "flight": number})
+    yield from _zone_features(plan, home)
+
+
+def _zone_features(plan: Plan, home: GeoPoint) -> Iterator[_Feature]:
+    for outline in list_outlines(plan.fences, home):
+        from aoi_planner.report.shapes import on_earth  # Other plans need no shapely.
+
+        polygons = [
+            [[_position(GeoPoint(lat, lon)) for lon, lat in ring] for ring in polygon]
+            for polygon in on_earth(outline)
+        ]
+        if polygons:
+            properties = {"kind": outline.kind, "name": outline.name, "source": outline.source}
+            yield _Feature(outline.name, (), {**properties}, polygons)
 
 
 def _range_features(plan: Plan, home: GeoPoint) -> Iterator[_Feature]:
@@ -167,7 +189,12 @@ def _cut_at_antimeridian(points: Sequence[GeoPoint]) -> list[list[Position]]:
     return pieces
 
 
-def _geojson_geometry(points: Sequence[GeoPoint]) -> dict[str, object]:
+def _geojson_geometry(feature: _Feature) -> dict[str, object]:
+    points, polygons = feature.points, feature.polygons
+    if len(polygons) == 1:
+        return {"type": "Polygon", "coordinates": polygons[0]}
+    if polygons:
+        return {"type": "MultiPolygon", "coordinates": polygons}
     if len(points) == 1:
         return {"type": "Point", "coordinates": _position(points[0])}
     pieces = _cut_at_antimeridian(points)
@@ -176,11 +203,13 @@ def _geojson_geometry(points: Sequence[GeoPoint]) -> dict[str, object]:
     return {"type": "MultiLineString", "coordinates": pieces}
 
 
-def _add_style(document: Element, name: str, colour: str, width: int) -> None:
+def _add_style(document: Element, name: str, colour: str, width: int, fill: str = "") -> None:
     style = SubElement(document, "Style", id=name)
     line = SubElement(style, "LineStyle")
     SubElement(line, "color").text = colour
     SubElement(line, "width").text = str(width)
+    if fill:
+        SubElement(SubElement(style, "PolyStyle"), "color").text = fill
     # The default balloon would show the name and the data as HTML, and an id may hold markup.
     SubElement(SubElement(style, "BalloonStyle"), "text").text = "$[description]"
 
@@ -194,6 +223,9 @@ def _add_placemark(parent: Element, feature: _Feature, style: str) -> None:
     )
     SubElement(placemark, "styleUrl").text = f"#{style}"
     _add_data(placemark, known)
+    if feature.polygons:
+        _add_polygons(placemark, feature.polygons)
+        return
     if len(feature.points) == 1:
         _add_coordinates(SubElement(placemark, "Point"), [_position(feature.points[0])])
         return
@@ -203,6 +235,16 @@ def _add_placemark(parent: Element, feature: _Feature, style: str) -> None:
         line = SubElement(holder, "LineString")
         SubElement(line, "tessellate").text = "1"
         _add_coordinates(line, piece)
+
+
+def _add_polygons(placemark: Element, polygons: Sequence[Sequence[Sequence[Position]]]) -> None:
+    holder = SubElement(placemark, "MultiGeometry") if len(polygons) > 1 else placemark
+    for rings in polygons:
+        polygon = SubElement(holder, "Polygon")
+        SubElement(polygon, "tessellate").text = "1"
+        for index, ring in enumerate(rings):
+            boundary = SubElement(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")
+            _add_coordinates(SubElement(boundary, "LinearRing"), ring)
 
 
 def _add_data(feature: Element, values: dict[str, str | float]) -> None:
