@@ -46,7 +46,8 @@ class Bench:
     def turn_until(self, condition):
         connection, deadline_s = self._connection, time.monotonic() + 60
         while not condition():
-            assert (now_s := time.monotonic()) < deadline_s
+            now_s = time.monotonic()
+            assert now_s < deadline_s
             for message in self.client.poll():
                 if connection.receive(message, now_s):
                     self._task.step(message)

@@ -23,7 +23,7 @@ def way_home(parameter: Callable[[str], float], fence: Fence | None) -> WayHome:
         wanted_m = np.maximum(wanted_m, least_m)
         if fence and fence.max_height:
             wanted_m = np.minimum(wanted_m, fence.max_height.metres - parameter("FENCE_MARGIN"))
-        return np.maximum(wanted_m, present_m)
+        return np.asarray(np.maximum(wanted_m, present_m))
 
     return WayHome(
         heights_m,

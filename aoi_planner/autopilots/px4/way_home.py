@@ -23,7 +23,7 @@ def way_home(parameter: Callable[[str], float], _: Fence | None) -> WayHome:
             wanted_m = np.where(distances_m <= parameter("RTL_MIN_DIST"), cone_m, top_m)
             wanted_m = np.maximum(wanted_m, 2 * near_m)
             wanted_m = np.where(distances_m <= near_m, 2 * distances_m, wanted_m)
-        return np.maximum(np.minimum(wanted_m, top_m), present_m)
+        return np.asarray(np.maximum(np.minimum(wanted_m, top_m), present_m))
 
     follows_route = parameter("RTL_TYPE") in _ALONG_MISSION
     return WayHome(
