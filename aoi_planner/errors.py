@@ -27,6 +27,8 @@ class Code(Enum):
     BATTERY_LOW = "battery_low"
     BATTERY_UNKNOWN = "battery_unknown"
     VEHICLE_SETTING = "vehicle_setting"
+    FENCE_BREACH = "fence_breach"
+    GROUND_CLEARANCE = "ground_clearance"
     PROGRESS_NOT_SAVED = "progress_not_saved"
     COLLECTOR_NOT_READY = "collector_not_ready"
     TRANSFER_FAILED = "transfer_failed"

@@ -101,7 +101,8 @@ class _Peer:
 
     def _timed(self, hovers: Indices, uploads_s: list[Floats]) -> Clustered:
         route_m = np.vstack([self._home_m, self._hovers_m[hovers], self._home_m])
-        steps_s = self._model.steps_s(route_m, np.array([each.sum() for each in uploads_s]))
+        legs_s = self._model.legs_s(*np.diff(route_m, axis=0).T)
+        steps_s = self._model.steps_s(legs_s, np.array([each.sum() for each in uploads_s]))
         left_s = np.cumsum(steps_s[::-1])[::-1]
         waits_s = [np.cumsum(each) - each for each in uploads_s]
         ages_s = np.concatenate([a - b for a, b in zip(left_s[1:], waits_s, strict=True)])

@@ -66,7 +66,9 @@ def offered(package):
     if not path.exists():
         return None
     statements = [n for n in ast.parse(path.read_text()).body if not isinstance(n, ast.Expr)]
+    statements += [inner for node in statements if isinstance(node, ast.If) for inner in node.body]
     names = {alias.name for node in statements for alias in getattr(node, "names", ())}
+    names |= {node.name for node in statements if isinstance(node, ast.FunctionDef)}
     return names | {node.targets[0].id for node in statements if isinstance(node, ast.Assign)}
 
 

@@ -253,6 +253,9 @@ class Flight:
         if refusal := self._refusal(Request.RESUME):
             raise refusal
         tracker, commander = self.tracker, self._connection.commander
+        if objection := tracker.objection_to_resuming():
+            text = f"Not resuming at the next waypoint: {objection} Fly nearer to it, or land."
+            raise FlightError(objection.code, text)
         loses_speed = not self._telemetry.profile.resume_keeps_speed
         if loses_speed:
             self._speed_check_s = channel.now_s + _SPEED_CHECK_S

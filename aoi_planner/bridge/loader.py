@@ -9,7 +9,7 @@ from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.progress.job import Job
 from aoi_planner.errors import Code, FlightError
 from aoi_planner.field import distance_m
-from aoi_planner.mavlink import Connection, Notice, Procedure, read_parameters, transfer
+from aoi_planner.mavlink import Connection, Notice, Procedure, read_fence, read_parameters, transfer
 from aoi_planner.planning import Plan
 from aoi_planner.settings import SafetySettings
 
@@ -55,6 +55,7 @@ class Loader:
         telemetry = self._telemetry
         # Some may have been changed since, and PX4 tells only whoever changed them.
         yield from read_parameters(self._channel, telemetry, list(telemetry.profile.settings.stock))
+        yield from read_fence(self._channel, telemetry)
         yield from self._check(job)
         yield from self._survey(self._next_sortie(job))
         fresh, sortie = self._next_sortie(job), self.sortie

@@ -6,7 +6,7 @@ from aoi_planner.autopilots import Errand, Finding
 from aoi_planner.errors import Code
 from aoi_planner.field import distance_m
 from aoi_planner.mavlink import MULTICOPTERS, Connection, Notice, Telemetry, enum_name
-from aoi_planner.planning import Plan
+from aoi_planner.planning import RETURN_WORDS, Plan, return_warnings, trespasses
 from aoi_planner.settings import SafetySettings
 
 Problems = Iterator[tuple[Code, str]]
@@ -82,6 +82,12 @@ def notes(connection: Connection, sortie: Plan, safety: SafetySettings) -> Itera
             "With flight.motion constant the route allows for no corners, so the vehicle may miss "
             "a range; set it to multicopter."
         )
+    # Less a little, as the vehicle may stand aside of the plan's home.
+    margin_m = 0.9 * sortie.settings.flight.fence_margin_m
+    for clause, _ in trespasses(sortie, sortie.route[0], margin_m):
+        yield Notice(f"Within flight.fence_margin_m: {clause}.")
+    if not any(warning.startswith(RETURN_WORDS) for warning in sortie.warnings):
+        yield from map(Notice, return_warnings(sortie))
     yield Notice(f"Battery: {battery_words(telemetry)}.", warning=False)
     profile = telemetry.profile
     is_checked = safety.min_battery_voltage_v or profile.settings.voltage_check(telemetry.settings)

@@ -14,10 +14,11 @@ from aoi_planner.bridge.pace import Pace
 from aoi_planner.bridge.progress.record import Receipt, SortieRecord
 from aoi_planner.bridge.tracker import Jump, Tracker
 from aoi_planner.bridge.visit_detector import BRIDGED_S, GAP_S, LEFT_RADIUS_M
+from aoi_planner.errors import FlightError
 from aoi_planner.field import distance_m, to_local
 from aoi_planner.mavlink import Fix, Notice, Telemetry
 from aoi_planner.model import HOVER_RADIUS_M, HOVER_SPEED_MPS, Floats
-from aoi_planner.planning import LATE_S, Plan, Reach, Schedule, Stop, Upload
+from aoi_planner.planning import LATE_S, Plan, Reach, Schedule, Stop, Upload, Waypoint
 
 _REPORT_S = 0.1  # A driver has at least this long after the model's time.
 _FASTEST = 1.25  # Than planned; a stretch that passed any sooner was skipped.
@@ -26,7 +27,7 @@ _FASTEST = 1.25  # Than planned; a stretch that passed any sooner was skipped.
 class RangeTracker(Tracker):
     def __init__(self, sortie: Plan, record: SortieRecord, *, seen_from_start: bool) -> None:
         super().__init__(sortie, record, seen_from_start=seen_from_start)
-        self._reach, self._waypoints = Reach(sortie), sortie.route[0].waypoints
+        self._reach, self._waypoints = Reach(self.sortie), sortie.route[0].waypoints
         schedule = Schedule(sortie.route[0], self._reach)
         self._prediction, self._uploads = schedule.prediction, schedule.placed().uploads
         self._longer_s = [  # By how much each hold may outlast its prediction.
@@ -170,7 +171,7 @@ class RangeTracker(Tracker):
         """Whether the track ahead stays in range for a whole upload."""
         if stop.id not in self._windows_s:
             reach_m = stop.range_m or 0.0
-            self._windows_s[stop.id] = self._prediction.path.windows_s(stop, reach_m)
+            self._windows_s[stop.id] = self._reach.windows_s(self._prediction.path, stop, reach_m)
         now_s = self.record.planned_s
         windows_s = self._windows_s[stop.id]
         return any(
@@ -257,8 +258,8 @@ class RangeTracker(Tracker):
             if stop.id not in record.visited:
                 record.visited.append(stop.id)
         if self._reach.waits_in_passing and self._is_late() and not self._can_wait():
-            text = f"Not waiting for {stop.id}, as flight.endurance_s leaves no time for it."
-            self.events.append(Notice(text))
+            why = self._objection_to_waiting() or "flight.endurance_s leaves no time for it."
+            self.events.append(Notice(f"Not waiting for {stop.id}, as {why}"))
         record.visiting, self._contact = "", None
         self.events.append(Visit(stop, False, self._time_s, self._longest_s(stop)))
         self._reach_home_anew()
@@ -276,7 +277,18 @@ class RangeTracker(Tracker):
 
     def _can_wait(self) -> bool:
         upload = self._uploads[self.record.passed - 1]
-        return self._seq in self.mission.waits[upload.stop.id] or self._is_affordable(upload)
+        if self._seq in self.mission.waits[upload.stop.id]:
+            return True
+        return self._is_affordable(upload) and not self._objection_to_waiting()
+
+    def _objection_to_waiting(self) -> FlightError | None:
+        """The vehicle would brake, and fly straight back to where the upload was to end."""
+        upload, fix = self._uploads[self.record.passed - 1], self.record.last_fix
+        item = self.mission.items[self.mission.waits[upload.stop.id][0]]
+        goal = Waypoint(item.position, 0.0, 0.0, item.z, self.speed_mps)
+        braking_s = self._reach.overrun_s - LATE_S
+        assert fix is not None
+        return self.lookout.objection(fix, goal, braking_s * fix.ground_speed_mps)
 
     def _is_affordable(self, upload: Upload) -> bool:
         """Whether the battery covers this wait and the rest, were the bridge to die in it."""

@@ -11,9 +11,11 @@ from typing import NamedTuple
 from aoi_planner.bridge.countdown import Countdown
 from aoi_planner.bridge.events import Visit
 from aoi_planner.bridge.landing_detector import LandingDetector
+from aoi_planner.bridge.lookout import Lookout
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.progress.record import Receipt, SortieRecord
 from aoi_planner.bridge.visit_detector import GAP_S, LEFT_RADIUS_M, VisitDetector
+from aoi_planner.errors import FlightError
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.mavlink import Fix, Message, Notice, Telemetry
 from aoi_planner.planning import FlownStop, Plan
@@ -32,7 +34,8 @@ class Tracker(abc.ABC):
     """`sortie` is a plan of one sortie. Its `events` collect for the caller to take."""
 
     def __init__(self, sortie: Plan, record: SortieRecord, *, seen_from_start: bool) -> None:
-        self.sortie = sortie
+        self.lookout = Lookout(sortie)
+        self.sortie = self.lookout.sortie
         self.record = record
         self.mission = build_mission(sortie, 1)
         self.landing = LandingDetector(record.airborne)
@@ -75,6 +78,13 @@ class Tracker(abc.ABC):
         """The item to go on from. A hover begins again with the way to it."""
         seq = self.record.furthest_seq
         return next((span[0] for span in self.mission.spans if seq in span), seq)
+
+    def objection_to_resuming(self) -> FlightError | None:
+        """From wherever it was taken, the vehicle flies straight to the mission's waypoint."""
+        fix, at = self.record.last_fix, self.mission.waypoint_at(self.resume_seq)
+        if not (fix and at and self.record.airborne):
+            return None
+        return self.lookout.objection(fix, self.sortie.route[0].waypoints[at])
 
     @abc.abstractmethod
     def restart_wait(self) -> None:

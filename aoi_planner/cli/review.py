@@ -45,6 +45,8 @@ def _advice(review: Review) -> str:
         return f"Settings for the next flight: {flags}"
     if review.by_range:
         return "This flight gives no reason to change a radio setting."
+    if review.has_detours:
+        return "The mission has detours, so no flight settings are fitted; they need straight legs."
     if flags:
         return f"These settings would have predicted this flight better: {flags}"
     return "No other altitude, speed, airspeed or wind would have predicted it clearly better."

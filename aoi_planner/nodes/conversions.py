@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from diagnostic_msgs.msg import KeyValue
@@ -19,6 +20,7 @@ from aoi_planner.planning import (
     own_limits,
     plan_document,
     plan_from_document,
+    with_surroundings,
 )
 from aoi_planner.settings import Configuration
 
@@ -116,6 +118,7 @@ def plan_from(message: msg.Mission, bridge: Configuration | None = None) -> Plan
             "settings": {pair.key: pair.value for pair in message.settings} | own_limits(bridge),
         }
     )
+    plan = with_surroundings(replace(plan, vehicle=vehicle))
     check_mission(plan, route, bridge)
     return plan
 

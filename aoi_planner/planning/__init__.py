@@ -16,8 +16,17 @@ from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.planner import is_compiled, plan_field, plan_in_hindsight, warm_up
 from aoi_planner.planning.prediction import Prediction
 from aoi_planner.planning.reach import LATE_S, Reach
+from aoi_planner.planning.remainder import remainder
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.planning.schedule import Schedule
 from aoi_planner.planning.stops import field_id
+from aoi_planner.planning.surroundings import (
+    HeightProfile,
+    airspace_of,
+    height_profile,
+    with_surroundings,
+)
 from aoi_planner.planning.timing import hovering_in_turn, timed
+from aoi_planner.planning.verdict import trespasses
+from aoi_planner.planning.way_home import RETURN_WORDS, return_warnings
 from aoi_planner.planning.windows import Path, rates_bps, uploads_on_track

@@ -26,7 +26,13 @@ _MOST_UNEXPLAINED_M = 1000.0
 # Of the range: room for metres that were worked out on a sphere or a flat Earth.
 _PROJECTION_SHARE = 0.02
 _ROUNDING_M = 0.01
-_OWN_LIMITS = ("flight.max_range_m", "flight.max_height_m")
+_OWN_LIMITS = (
+    "flight.max_range_m",
+    "flight.max_height_m",
+    "flight.fence_file",
+    "flight.terrain_file",
+    "flight.terrain_unit",
+)
 _NO_FIX = "at 0,0, which stands for a position left out; give the real one"
 
 
@@ -38,7 +44,7 @@ def check_plan(plan: Plan) -> None:
 def own_limits(bridge: Configuration) -> dict[str, object]:
     """Return the limits that were set on the bridge, which replace a mission's."""
     values = bridge.settings.as_dict()
-    return {key: values[key] for key in _OWN_LIMITS if key in bridge.given}
+    return {key: values[key] for key in _OWN_LIMITS if key in bridge.given and values[key] != ""}
 
 
 def check_mission(plan: Plan, sent: Sequence[Mapping[str, Any]], bridge: Configuration) -> None:
@@ -60,7 +66,7 @@ def mission_warnings(plan: Plan, bridge: Configuration) -> Iterator[str]:
     flight = plan.settings.flight
     usual_m = flight.ceiling_m + _explained_rise_m(plan) + _ROUNDING_M
     high = [name for name, point in _named_waypoints(plan) if point.altitude_m > usual_m]
-    if high and flight.max_height_m is None:
+    if high and flight.max_height_m is None and not flight.terrain_file:
         yield (
             f"The mission is more than {flight.ceiling_m:g} m high at {first_few(high)}; set "
             "flight.max_height_m on the bridge to refuse that."
@@ -174,7 +180,7 @@ def _place_problem(plan: Plan, place: Stop | Waypoint, name: str, rest_s: float)
         return f"{name} has a negative dwell or a value that is not a number"
     if rest_s > _MOST_REST_S:
         return f"{name} has a dwell of {rest_s:g} s"
-    lowest_m = -_MOST_ALTITUDE_M if flight.follow_ground else 1
+    lowest_m = -_MOST_ALTITUDE_M if flight.heights_follow_ground else 1
     if not lowest_m <= place.altitude_m <= _MOST_ALTITUDE_M:
         return f"{name} is at an altitude of {place.altitude_m:g} m"
     return ""
@@ -207,6 +213,8 @@ def _metre_problems(plan: Plan, home_offset_m: float) -> Iterator[str]:
 def _height_problems(plan: Plan, bridge: Configuration) -> Iterator[str]:
     """A mission names no elevations, so all that is known of the ground is how steep it can be."""
     flight = plan.settings.flight
+    if flight.terrain_file:  # Then each leg is judged by that, before the upload.
+        return
     # A mission cannot lift the bridge's limit merely by saying that it follows the ground.
     is_own = "flight.max_height_m" in bridge.given
     is_doubted = flight.follow_ground and is_own and not bridge.settings.flight.follow_ground
@@ -215,7 +223,7 @@ def _height_problems(plan: Plan, bridge: Configuration) -> Iterator[str]:
     for name, point in _named_waypoints(plan):
         found = f"{name} is {point.altitude_m:g} m above home"
         rise_m = greatest_rise_m(math.hypot(point.east_m, point.north_m))
-        follows = flight.follow_ground and bool(point.above or has_ranges)
+        follows = flight.follow_ground and bool(point.above or has_ranges or plan.fences)
         ground_m = rise_m if follows and not is_doubted else 0.0
         if flight.max_height_m is None:
             if point.altitude_m > most_m:

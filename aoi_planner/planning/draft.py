@@ -3,12 +3,13 @@
 import bisect
 import itertools
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from aoi_planner.field import GeoPoint, to_geographic
+from aoi_planner.model import Floats
 from aoi_planner.planning.route import Place, Sortie, Stop, Waypoint
 
 
@@ -83,12 +84,22 @@ class Draft:
         point = self.sortie.waypoints[index]
         self._put(index, replace(self._passing(place_m, point.speed_mps), hold_s=point.hold_s))
 
-    def pull(self, index: int, stop: Stop, by_m: float) -> None:
-        """Move a waypoint towards the place above a sensor."""
+    def pull(self, index: int, towards_m: Place, by_m: float) -> None:
         place_m = np.array(self.sortie.waypoints[index].place_m)
-        way_m = (stop.east_m, stop.north_m, stop.altitude_m) - place_m
+        way_m = towards_m - place_m
         share = min(by_m / max(float(np.linalg.norm(way_m)), 1e-9), 1.0)
         self.move(index, tuple((place_m + share * way_m).tolist()))
+
+    def bend(self, ways_m: Mapping[int, Floats]) -> None:
+        """Replace legs, by the index of their start, with these ways between the same ends."""
+        bends_m: dict[float, Place] = {}
+        for leg, way_m in ways_m.items():
+            lengths_m = np.cumsum(np.linalg.norm(np.diff(way_m, axis=0), axis=1) + 1e-3)
+            alongs = (leg + lengths_m[:-1] / lengths_m[-1]).tolist()
+            bends_m.update(zip(alongs, map(tuple, way_m[1:-1].tolist()), strict=True))
+        indices = self.split(bends_m)
+        for along, place_m in bends_m.items():
+            self.move(indices[along], place_m)
 
     def _put(self, index: int, point: Waypoint) -> None:
         points = self.sortie.waypoints

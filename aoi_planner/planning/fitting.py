@@ -1,7 +1,8 @@
 """Make every upload of a sortie fit the track that the vehicle will really fly.
 
 The track is predicted, and where a window is too short the route is slowed, held or drawn nearer
-to the sensor, until none is. A route that fits already is not changed.
+to the sensor, until none is. Each change is led round the fences and over the ground. A route that
+fits already is not changed.
 """
 
 import itertools
@@ -12,17 +13,19 @@ import numpy as np
 
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
+from aoi_planner.planning.access import seat_m
+from aoi_planner.planning.clearing import keep_clear, keep_track_clear
 from aoi_planner.planning.draft import Draft
 from aoi_planner.planning.naming import sensors_named
 from aoi_planner.planning.pacing import SlowDown, slow_downs
 from aoi_planner.planning.reach import Reach
-from aoi_planner.planning.route import Sortie
+from aoi_planner.planning.route import BRIEF_STOP_S, Sortie
 from aoi_planner.planning.schedule import Schedule
 
 _ROUNDS = 40
 _SHORTEST_LEG_M = 8.0
 _SLOWEST_MPS = 1.0  # Below this the vehicle holds instead.
-_LEAST_HOLD_S = 0.1
+_OWN_SIDE_ROUNDS = 3
 _PLAINNESS_S = 0.5  # What it is worth to have one waypoint fewer.
 _BESIDE = 1e-9  # Of a leg: a waypoint of its own at the place of another.
 
@@ -42,15 +45,19 @@ def fitted(
             draft.change(index, speed_mps=min(speed_mps, reach.model.speed_mps))
     for round_ in range(_ROUNDS):
         tick()
+        if reach.airspace:
+            keep_clear(draft, reach.airspace)
         schedule = Schedule(draft.sortie, reach)
         if schedule.lost:
             _pull(draft, schedule, reach, round_)
         elif schedule.late:
             draft.sortie = schedule.placed()
             _slow(draft, schedule, reach, round_)
-        else:
+        elif not (reach.airspace and keep_track_clear(draft, schedule.prediction, reach.airspace)):
             return schedule.timed()
     names = [sortie.uploads[index].stop.id for index in schedule.lost or schedule.late]
+    if not names:
+        raise InputError("The flown track would stray too near a fence or the ground.")
     raise InputError(f"The route does not keep {sensors_named(names)} in range for a whole upload.")
 
 
@@ -68,7 +75,12 @@ def _pull(draft: Draft, schedule: Schedule, reach: Reach, round_: int) -> None:
         stop, point = uploads[index].stop, draft.sortie.waypoints[indices[along]]
         short_m = math.dist(point.place_m, stop.antenna_m)
         spare_m = (0.01 if reach.is_exact else 1.0) * 1.5**round_
-        draft.pull(indices[along], stop, max(short_m - reach.reach_m(stop), 0.0) + spare_m)
+        by_m = max(short_m - reach.reach_m(stop), 0.0) + spare_m
+        towards_m = stop.east_m, stop.north_m, stop.altitude_m
+        if reach.airspace:  # A fence may push it back, so it comes on faster, and then to a seat.
+            by_m += spare_m * (1 + round_)
+            towards_m = (round_ >= _OWN_SIDE_ROUNDS and seat_m(stop, reach)) or towards_m
+        draft.pull(indices[along], towards_m, by_m)
 
 
 def _slow(draft: Draft, schedule: Schedule, reach: Reach, round_: int) -> None:
@@ -87,7 +99,7 @@ def _slow(draft: Draft, schedule: Schedule, reach: Reach, round_: int) -> None:
         if first == last:
             held_s = points[indices[first]].hold_s
             hold_s = held_s + extra_s if held_s else extra_s - reach.stop_s
-            draft.change(indices[first], hold_s=hold_s if hold_s > 0 else _LEAST_HOLD_S)
+            draft.change(indices[first], hold_s=hold_s if hold_s > 0 else BRIEF_STOP_S)
             continue
         now_s = sum((distances_m[i] - distances_m[i - 1]) / points[i].speed_mps for i in legs)
         for index in legs:

@@ -6,6 +6,7 @@ import math
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from aoi_planner.planning.naming import first_few, sensors_named
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Waypoint
 from aoi_planner.settings import FlightSettings
+
+if TYPE_CHECKING:
+    from aoi_planner.airspace import Airspace
 
 # A home row farther than this from the home in use describes some other patch of ground.
 _SAME_HOME_M = 50.0
@@ -28,6 +32,7 @@ _FLOOR_M = 5.0
 # A sensor's elevation is taken to hold this far around it.
 _PASSING_M = 10.0
 _ROUNDING_M = 0.005
+_LEAST_ROOM_M = 5.0
 
 
 @dataclass(frozen=True)
@@ -112,6 +117,31 @@ def hover_heights(
     return Heights(above_home_m, above_sensor_m, warnings, ground)
 
 
+def heights_over_model(
+    field: Field, airspace: "Airspace", places_m: Floats, home_elevation_m: float | None
+) -> Heights:
+    """Return the hover heights over a terrain model. Raises InputError for a sensor off it."""
+    corridor = airspace.corridor
+    assert corridor.terrain is not None
+    is_known = corridor.terrain.is_known(places_m)
+    if off := [s.id for s, known in zip(field.sensors, is_known, strict=True) if not known]:
+        raise InputError(
+            f"{field.source}: {corridor.terrain.source} has no height for {sensors_named(off)}; "
+            "use a model that covers the field with no voids, or leave them out."
+        )
+    elevations_m = (sensor.position.elevation_m for sensor in field.sensors)
+    given = list(zip(places_m, elevations_m, strict=True))
+    # Home's may be a simulator's, and so anything; it is a witness only where it fits feet well.
+    as_feet_m = corridor.terrain.home_elevation_m / _FEET_PER_METRE
+    if home_elevation_m and abs(home_elevation_m - as_feet_m) <= _STEP_M:
+        given.append((airspace.home_m, home_elevation_m))
+    corridor.check_unit([(place_m, each_m) for place_m, each_m in given if each_m])
+    rises_m, above_home_m = corridor.ground_m(places_m), corridor.usual_m(places_m)
+    ids = [sensor.id for sensor in field.sensors]
+    ground = Ground(dict(zip(ids, rises_m.tolist(), strict=True)), "home", True)
+    return Heights(above_home_m.tolist(), (above_home_m - rises_m).tolist(), [], ground)
+
+
 def _home_elevation(
     field: Field, flight: FlightSettings, home: GeoPoint | None
 ) -> tuple[float | None, list[str]]:
@@ -178,7 +208,7 @@ def hover_findings(plan: Plan, ground: Ground) -> Findings:
         if stop.id in ground.rises_m
     }
     found = Findings()
-    if low := _too_low(clearances_m, flight, ground):
+    if not flight.terrain_file and (low := _too_low(clearances_m, flight, ground)):
         names, least_m, is_refused = low
         if flight.follow_ground:
             text = (
@@ -197,6 +227,11 @@ def hover_findings(plan: Plan, ground: Ground) -> Findings:
     # A level flight does not rest on a doubtful elevation of home, so neither does its height.
     own_m = clearances_m if ground.is_sure or flight.follow_ground else {}
     found.refusals.extend(_height_refusals(plan, own_m))
+    if flight.terrain_file and flight.ceiling_m < flight.wanted_clearance_m + _LEAST_ROOM_M:
+        found.refusals.append(
+            f"flight.max_height_m must be {_LEAST_ROOM_M:g} m or more above flight.min_clearance_m "
+            "for a flight over terrain; change one of the two."
+        )
     return found
 
 
@@ -204,7 +239,7 @@ def leg_findings(plan: Plan, ground: Ground) -> Findings:
     """Judge the sloping legs that pass over a sensor, or over home, on their way."""
     flight = plan.settings.flight
     found = Findings()
-    if not flight.follow_ground:
+    if not flight.follow_ground or flight.terrain_file:
         return found
     known = [stop for stop in plan.stops if stop.id in ground.rises_m]
     places = [*(f"sensor {stop.id}" for stop in known), "home"]

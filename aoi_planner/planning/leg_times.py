@@ -1,5 +1,6 @@
 """How long a vehicle takes over a leg, and the matrix η of those times that solvers work on."""
 
+import functools
 import math
 
 import numpy as np
@@ -14,6 +15,8 @@ _STRONGEST_WIND_SHARE = 0.95
 _SLOWEST_MPS = 0.2  # ArduPilot ignores a slower speed item.
 _FASTEST_MPS = 1e4  # Keeps the arithmetic finite for any top airspeed that is set.
 _LEGS_AT_ONCE = 30_000  # Small enough for the temporary arrays to stay in the cache.
+_BENT_SHARE = 0.99  # A cut corner may save a little.
+_GAUGE_M = (10.0, 60.0, 250.0, 1000.0)
 
 
 class FlightModel:
@@ -58,28 +61,38 @@ class FlightModel:
         """The time from the delivery to touchdown."""
         return 0.0 if self.delivers_landed else self.approach_s + self.landing_s
 
+    def legs_among_s(self, points_m: Floats, lengths_m: Floats | None = None) -> Floats:
+        """Return `legs_s` among (N, 3) points; with the ways' `lengths_m`, `least_way_s`."""
+        legs_s = np.empty((len(points_m), len(points_m)))
+        count = max(1, _LEGS_AT_ONCE // len(points_m))
+        for rows in (slice(first, first + count) for first in range(0, len(points_m), count)):
+            east_m, north_m, rise_m = (points_m[:, n] - points_m[rows, n, None] for n in range(3))
+            if lengths_m is None:
+                legs_s[rows] = self.legs_s(east_m, north_m, rise_m)
+            else:
+                legs_s[rows] = self.least_way_s(east_m, north_m, rise_m, lengths_m[rows])
+        return legs_s
+
     def eta(self, points_m: Floats, dwells_s: Floats) -> Floats:
-        """Return the times among `points_m`: (M+1, 3) metres east, north and up from home.
+        """Return `eta_of` the straight legs among (M+1, 3) points, the first above home."""
+        return self.eta_of(self.legs_among_s(points_m), dwells_s)
+
+    def eta_of(self, legs_s: Floats, dwells_s: Floats) -> Floats:
+        """Turn (M+1, M+1) times of legs into the solvers' matrix, in place.
 
         Row 0 is the point above home, and `dwells_s` is (M,), for the other rows. `eta[i, j]`
         runs from the arrival at i to the arrival at j, `eta[i, 0]` from the arrival at i to the
         delivery, and `eta[0, j]` from arming.
         """
-        eta = np.empty((len(points_m), len(points_m)))
-        rows = max(1, _LEGS_AT_ONCE // len(points_m))
-        for first in range(0, len(points_m), rows):
-            origins_m = points_m[first : first + rows]
-            eta[first : first + rows] = self.legs_s(
-                *(points_m[:, axis] - origins_m[:, axis, None] for axis in range(3))
-            )
+        eta = legs_s
         eta[0], eta[:, 0] = self._from_arming_s(eta[0]), self._to_delivery_s(eta[:, 0])
         eta[1:] += self.holds_s(dwells_s)[:, None]
         np.fill_diagonal(eta, 0.0)
         return eta
 
-    def steps_s(self, points_m: Floats, dwells_s: Floats) -> Floats:
-        """Return the entries of `eta` along one route, whose last point is above home again."""
-        steps_s = self.legs_s(*np.diff(points_m, axis=0).T)
+    def steps_s(self, legs_s: Floats, dwells_s: Floats) -> Floats:
+        """Return the entries of `eta` along one route, from above home to above home."""
+        steps_s = np.array(legs_s)
         steps_s[:1] = self._from_arming_s(steps_s[:1])
         steps_s[-1:] = self._to_delivery_s(steps_s[-1:])
         steps_s[1:] += self.holds_s(dwells_s)
@@ -104,7 +117,47 @@ class FlightModel:
     def legs_s(self, east_m: Floats, north_m: Floats, rise_m: Floats) -> Floats:
         """Return the times from the end of one hold to the start of the next, that far away."""
         run_m = np.sqrt(east_m**2 + north_m**2)
-        speed_mps = self.ground_speed_mps(east_m, north_m, run_m)
+        return self._leg_s(run_m, rise_m, self.ground_speed_mps(east_m, north_m, run_m))
+
+    def least_way_s(
+        self, east_m: Floats, north_m: Floats, rise_m: Floats, length_m: Floats
+    ) -> Floats:
+        """Return a time below which `way_s` never falls, for a way this long on the map."""
+        unbent_s = self._leg_s(length_m, rise_m, np.array(self.speed_mps))
+        least_s: Floats = np.maximum(self.legs_s(east_m, north_m, rise_m), unbent_s)
+        return least_s if self._is_constant else _BENT_SHARE * least_s
+
+    def way_track(self, places_m: Floats, holds_s: Floats, *, in_wind: bool = True) -> Track:
+        """Return the track from rest through these waypoints to a brief hold at the last."""
+        commanded_s = np.r_[self.holds_s(holds_s[:-1]) * (holds_s[:-1] > 0), self.hold_s(1.0), 0.0]
+        course_m = np.vstack([places_m, places_m[-1]])
+        speeds_mps = np.full(len(course_m), self.speed_mps)
+        return self.track(course_m, speeds_mps, commanded_s, in_wind=in_wind)
+
+    def way_s(self, places_m: Floats, holds_s: Floats, track: Track | None = None) -> list[float]:
+        """Return the times from the end of a hold at the first place to each of the others.
+
+        The last is as `legs_s` has it. `track` is this way's `way_track`, if that is at hand.
+        """
+        whole_m = (places_m[-1:] - places_m[:1]).T
+        if len(places_m) == 2:
+            return [float(self.legs_s(*whole_m)[0])]
+        arrivals_s = (track or self.way_track(places_m, holds_s)).arrivals_s[1:-1]
+        length_m = np.linalg.norm(np.diff(places_m[:, :2], axis=0), axis=1).sum(keepdims=True)
+        last_s = arrivals_s[-1] + np.interp(length_m, _GAUGE_M, self._track_errors_s)
+        least_s = self.least_way_s(whole_m[0], whole_m[1], whole_m[2], length_m)
+        return [*arrivals_s[:-1].tolist(), float(np.maximum(last_s, least_s)[0])]
+
+    @functools.cached_property
+    def _track_errors_s(self) -> Floats:
+        """What a straight track lacks of `legs_s`, which is the surer of the two for a hover."""
+        lines_m = (np.array([(0.0, 0.0, 0.0), (length_m, 0.0, 0.0)]) for length_m in _GAUGE_M)
+        tracks = (self.way_track(line_m, np.zeros(2), in_wind=False) for line_m in lines_m)
+        lengths_m = np.array(_GAUGE_M)
+        legs_s = self._leg_s(lengths_m, 0 * lengths_m, np.array(self.speed_mps))
+        return np.subtract(legs_s, [track.arrivals_s[1] for track in tracks], dtype=np.float64)
+
+    def _leg_s(self, run_m: Floats, rise_m: Floats, speed_mps: Floats) -> Floats:
         if self._is_constant:
             return np.sqrt((run_m / speed_mps) ** 2 + (rise_m / self.speed_mps) ** 2)
         return self._motion.leg_s(run_m, rise_m, speed_mps)

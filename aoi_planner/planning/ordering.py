@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from aoi_planner.errors import InputError
 from aoi_planner.model import Floats
 from aoi_planner.planning.leg_times import FlightModel
+from aoi_planner.planning.matrix import Matrix
 from aoi_planner.planning.naming import sensors_named
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Stop
 from aoi_planner.planning.timing import hovering_in_turn
-from aoi_planner.solvers import PaperGa, Progress, Solution, solve
+from aoi_planner.solvers import Cancelled, PaperGa, Progress, Solution, solve
 
 if TYPE_CHECKING:
     from aoi_planner.solvers.sorties import SortieProblem, SortieSolution
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 # The share of the endurance that no sortie is planned to use: the leg times are this accurate.
 RESERVE = 0.02
 _USUAL_BATTERY_S = 900.0
+_SENSOR_ROUNDS = 160  # With detours, a smaller field is solved more often.
 
 
 def ordered(
@@ -35,40 +38,117 @@ def ordered(
 
     Raises InputError if a sensor fits in no sortie, or if the solver refuses.
     """
-    planner, endurance_s = plan.settings.planner, plan.settings.flight.endurance_s
-    stops, model = in_strips(plan.stops), FlightModel(plan.settings.flight, plan.vehicle)
-    eta = _eta(plan, model, stops, [stop.dwell_s for stop in stops])
-    warnings = [*plan.warnings, *model.warnings]
-    how = planner.solver, planner.seed, planner.time_limit_s
-    paper_ga = PaperGa(**asdict(plan.settings.ga_paper))
-
-    solution: Solution | SortieSolution
-    if endurance_s is None:
-        solution = solve(
-            eta, planner.objective, *how, cancel=cancel, progress=progress, paper_ga=paper_ga
+    began_s, planner = time.perf_counter(), plan.settings.planner
+    stops = in_strips(plan.stops)
+    matrix = Matrix(plan, stops, lambda: check_cancel(cancel))
+    rounds = 1 if matrix.ways is None else int(np.clip(_SENSOR_ROUNDS // len(stops), 2, 12))
+    limit_s = planner.time_limit_s and planner.time_limit_s / rounds
+    search = _Search(plan, stops, matrix, limit_s, cancel, progress)
+    for _ in range(rounds):
+        if search.run():
+            break
+    if search.best is None:  # Each order had a way that proved too long, or none.
+        search.run(only_true=True)
+    if search.best is None:
+        raise search.refusal
+    best, solution = search.best
+    warnings = [*plan.warnings, *matrix.model.warnings]
+    if len(best.sorties) > 1 and planner.solver in search.cutting_solvers:
+        warnings.append(
+            f"The solver {planner.solver} only cuts its one order into {len(best.sorties)} "
+            "sorties; auto may need fewer batteries."
         )
-        orders = [solution.order]
-    else:
-        from aoi_planner.solvers.sorties import CUTTING_SOLVERS, solve_sorties  # It loads numba.
-
-        problem = _sortie_problem(plan, model, stops, eta, endurance_s)
-        solution = solve_sorties(problem, *how, cancel=cancel, progress=progress, paper_ga=paper_ga)
-        orders = solution.routes
-        if planner.solver in CUTTING_SOLVERS and len(orders) > 1:
-            warnings.append(
-                f"The solver {planner.solver} only cuts its one order into {len(orders)} sorties; "
-                "auto may need fewer batteries."
-            )
-    plan = hovering_in_turn(plan, [[stops[index - 1] for index in order] for order in orders])
-    warnings += long_flight_warnings(plan)
+    warnings += long_flight_warnings(best)
+    is_exact = solution is search.exact
     return replace(
-        plan,
+        best,
         solver=solution.solver,
-        optimal=solution.optimal,
-        lower_bound_s=solution.lower_bound,
-        solve_time_s=solution.solve_time_s,
+        optimal=solution.optimal and is_exact,
+        lower_bound_s=solution.lower_bound
+        if is_exact and solution.optimal
+        else search.bound_s(best),
+        solve_time_s=time.perf_counter() - began_s if matrix.ways else solution.solve_time_s,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def check_cancel(cancel: Callable[[], bool] | None) -> None:
+    if cancel and cancel():
+        raise Cancelled("The solve was cancelled.")
+
+
+class _Search:
+    """Solves a matrix that grows truer, and keeps the best plan that is sound by the true times.
+
+    `exact` is the solution, if any, that the matrix had timed truly with nothing ruled out.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        stops: Sequence[Stop],
+        matrix: Matrix,
+        limit_s: float | None,
+        cancel: Callable[[], bool] | None,
+        progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self.best: tuple[Plan, Solution | SortieSolution] | None = None
+        self.exact: Solution | SortieSolution | None = None
+        self.refusal = InputError(f"{plan.source}: no sorties keep flight.endurance_s.")
+        self.cutting_solvers: Sequence[str] = ()
+        self._plan, self._stops, self._matrix = plan, stops, matrix
+        self._how = plan.settings.planner.solver, plan.settings.planner.seed, limit_s
+        paper_ga = PaperGa(**asdict(plan.settings.ga_paper))
+        self._options: dict[str, Any] = {
+            "cancel": cancel,
+            "progress": progress,
+            "paper_ga": paper_ga,
+        }
+        self._bounds_s: list[tuple[int, float]] = []  # For that many sorties or fewer.
+
+    def run(self, *, only_true: bool = False) -> bool:
+        """Return whether another run could find nothing new."""
+        plan, stops = self._plan, self._stops
+        solution, orders = self._solve(only_true)
+        is_settled = not self._matrix.learn(orders)
+        if not only_true:
+            self._bounds_s.append((len(orders), solution.lower_bound))
+            self.exact = solution if is_settled else None
+        sorties = [[stops[index - 1] for index in order] for order in orders]
+        try:
+            found = hovering_in_turn(plan, sorties, self._matrix.ways)
+        except InputError as error:
+            self.refusal = error
+            return is_settled
+        longest_s = (1 - RESERVE) * (plan.settings.flight.endurance_s or math.inf)
+        is_better = self.best is None or rank(found) <= rank(self.best[0])
+        if is_better and (is_settled or max(found.sortie_times_s) <= longest_s):
+            self.best = found, solution
+        return is_settled
+
+    def bound_s(self, plan: Plan) -> float:
+        bounds_s = [each for count, each in self._bounds_s if count >= len(plan.sorties)]
+        return min(max(bounds_s, default=0.0), plan.value_s)
+
+    def _solve(self, only_true: bool) -> tuple[Solution | SortieSolution, list[list[int]]]:
+        plan, matrix, endurance_s = self._plan, self._matrix, self._plan.settings.flight.endurance_s
+        longest = eta = matrix.eta([stop.dwell_s for stop in self._stops], only_true=only_true)
+        if endurance_s is None:
+            solution = solve(eta, plan.objective, *self._how, **self._options)
+            return solution, [solution.order]
+        from aoi_planner.solvers.sorties import CUTTING_SOLVERS, solve_sorties  # It loads numba.
+
+        self.cutting_solvers = CUTTING_SOLVERS
+        if plan.settings.hover.until_upload:
+            longest = matrix.eta(list(map(plan.longest_hover_s, self._stops)), only_true=only_true)
+        problem = _sortie_problem(plan, matrix.model, self._stops, eta, longest, endurance_s)
+        sorties = solve_sorties(problem, *self._how, **self._options)
+        return sorties, sorties.routes
+
+
+def rank(plan: Plan) -> tuple[int, float]:
+    """Fewer batteries come before fresher data."""
+    return len(plan.sorties), round(plan.value_s, 9)
 
 
 def long_flight_warnings(plan: Plan) -> list[str]:
@@ -82,11 +162,6 @@ def long_flight_warnings(plan: Plan) -> list[str]:
     ]
 
 
-def _eta(plan: Plan, model: FlightModel, stops: Sequence[Stop], rests_s: list[float]) -> Floats:
-    waypoints = plan.hovering_over(stops).waypoints[:-1]
-    return model.eta(np.array([point.place_m for point in waypoints]), np.array(rests_s))
-
-
 def in_strips(stops: Sequence[Stop]) -> list[Stop]:
     """Sort by place: the file's row order then shapes no plan, and neighbours share memory."""
     northwards = sorted(stops, key=lambda stop: (stop.north_m, stop.east_m, stop.id))
@@ -96,13 +171,15 @@ def in_strips(stops: Sequence[Stop]) -> list[Stop]:
 
 
 def _sortie_problem(
-    plan: Plan, model: FlightModel, stops: Sequence[Stop], eta: Floats, endurance_s: float
+    plan: Plan,
+    model: FlightModel,
+    stops: Sequence[Stop],
+    eta: Floats,
+    longest: Floats,
+    endurance_s: float,
 ) -> SortieProblem:
     from aoi_planner.solvers.sorties import SortieProblem
 
-    longest = eta
-    if plan.settings.hover.until_upload:
-        longest = _eta(plan, model, stops, [plan.longest_hover_s(stop) for stop in stops])
     limit_s = (1 - RESERVE) * endurance_s - model.after_delivery_s
     problem = SortieProblem(eta, longest, limit_s, RESERVE * endurance_s, plan.objective)
     alone_s = longest[0] + longest[:, 0] + model.after_delivery_s

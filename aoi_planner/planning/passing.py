@@ -11,15 +11,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aoi_planner.errors import InputError
+from aoi_planner.planning.access import seated
+from aoi_planner.planning.clearing import keep_clear
 from aoi_planner.planning.draft import Draft
-from aoi_planner.planning.ordering import in_strips, long_flight_warnings, ordered
+from aoi_planner.planning.ordering import (
+    check_cancel,
+    in_strips,
+    long_flight_warnings,
+    ordered,
+    rank,
+)
 from aoi_planner.planning.plan import Baseline, Plan
 from aoi_planner.planning.range_problem import longest_sortie_s, problems
 from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.relief import Relief
 from aoi_planner.planning.route import Sortie, Stop, Upload
-from aoi_planner.planning.timing import timed
-from aoi_planner.solvers import Cancelled, Progress
+from aoi_planner.planning.timing import hovering_in_turn, timed
+from aoi_planner.solvers import Progress
 
 if TYPE_CHECKING:
     from aoi_planner.solvers.close_enough import CloseEnoughProblem, Tour
@@ -29,6 +37,9 @@ _HOVERING_SHARE, _SEARCH_SHARE = 0.1, 0.93
 _BRIEF_S, _BRIEF_S_PER_SENSOR = 0.5, 0.005
 _ATTEMPTS = 4
 _PROVEN_S = 1e-3
+_SEARCHING = ("auto", "ga")
+_SEARCH_EFFORT, _KEEPING_EFFORT = 0.6, 0.15  # Where there are two searches.
+_OVER_ENDURANCE = "No route through the ranges kept flight.endurance_s."
 
 
 def collected_in_range(
@@ -50,28 +61,26 @@ def collected_in_range(
         )
     close_enough.warm_up()
     search, limit_s = _Search(plan, cancel, progress), planner.time_limit_s
-    if limit_s is None and planner.solver in ("auto", "ga"):
+    if limit_s is None and planner.solver in _SEARCHING and not search.has_airspace:
         # A brief look at hovering mostly proves it worse. The route does not rest on that look,
         # so the seed still fixes it.
         brief_s = _BRIEF_S + _BRIEF_S_PER_SENSOR * len(plan.stops)
         hovering = search.hovering(planner.solver, brief_s)
         found = search.route_from(search.hovering("greedy", None))
-        if found and _rank(found) <= (len(hovering.sorties), hovering.lower_bound_s):
+        if found and rank(found) <= (len(hovering.sorties), hovering.lower_bound_s):
             return search.certified(found, hovering)
     hovering = search.hovering(planner.solver, limit_s and _HOVERING_SHARE * limit_s)
     found = search.route_from(hovering)
-    if found is None and not hovering.hovering:
-        raise InputError(search.refusal)
-    if found is None:
-        why = search.refusal or "No route through the ranges kept flight.endurance_s."
-        warning = f"{why} The vehicle hovers above each sensor instead."
-        found = replace(hovering, warnings=(*hovering.warnings, warning))
-    best = min(found, hovering, key=_rank) if hovering.hovering else found
-    return search.certified(best, hovering)
-
-
-def _rank(plan: Plan) -> tuple[int, float]:
-    return len(plan.sorties), plan.value_s
+    resting = hovering if hovering.hovering else search.resting_at_seats(hovering)
+    if found is None and resting is None:
+        raise InputError(search.refusal or f"{plan.source}: {_OVER_ENDURANCE}")
+    if found is None and resting:
+        how = "above" if hovering.hovering else "for"
+        warning = (
+            f"{search.refusal or _OVER_ENDURANCE} The vehicle hovers {how} each sensor instead."
+        )
+        found = replace(resting, warnings=(*resting.warnings, warning))
+    return search.certified(min(filter(None, (found, resting)), key=rank), hovering)
 
 
 class _Search:
@@ -86,16 +95,19 @@ class _Search:
         self.refusal = ""
         self._plan, self._cancel, self._progress = plan, cancel, progress
         self._reach, self._stops = Reach(plan), in_strips(plan.stops)
+        self.has_airspace = self._reach.airspace is not None
+        self._seated = seated(plan, self._reach)
         self._problem, self._relaxed = problems(plan, self._reach, self._stops)
-        self._bounds_s: dict[int, float] = {}  # By the number of sorties.
+        self._bounds_s: list[tuple[int, float]] = []  # With their numbers of sorties.
         self._spent_s = 0.0
 
     def hovering(self, solver: str, limit_s: float | None) -> Plan:
         """Return the plan that hovers above each sensor, with itself as its baseline.
 
-        If no battery allows one, return that of a single flight, with no baseline.
+        If no battery allows one, return that of a single flight, with no baseline. One that a
+        fence keeps from hovering above a sensor has its seat for that sensor, and none either.
         """
-        plan, settings = self._plan, self._plan.settings
+        plan, settings = self._seated, self._plan.settings
         planner = replace(settings.planner, solver=solver, time_limit_s=limit_s)
         settings = replace(settings, planner=planner)
         try:
@@ -109,17 +121,51 @@ class _Search:
             found, baseline = ordered(replace(plan, settings=settings), self._cancel), None
             self.refusal = self.refusal or str(error)
         self._spent_s += found.solve_time_s
+        baseline = baseline if plan is self._plan else None
         return replace(found, settings=plan.settings, hovering=baseline)
 
+    def resting_at_seats(self, hovering: Plan) -> Plan | None:
+        """Return that plan of seats as one of the true sensors, if it keeps the endurance."""
+        reach, stops = self._reach, {stop.id: stop for stop in self._stops}
+        if self._seated is self._plan:
+            return None
+        route = []
+        for sortie in hovering.route:
+            points = list(sortie.waypoints)
+            for upload in sortie.uploads:
+                if not reach.is_overhead(stops[upload.stop.id]):
+                    at, hold_s = int(upload.begin), reach.slot_s(upload.stop.dwell_s)
+                    points[at] = replace(points[at], above="", hold_s=hold_s)
+            uploads = (replace(each, stop=stops[each.stop.id]) for each in sortie.uploads)
+            route.append(Sortie(tuple(points), tuple(uploads)))
+        try:
+            found = timed(self._plan, route, self._check_cancel)
+        except InputError:
+            return None
+        return found if max(found.sortie_times_s) <= longest_sortie_s(found) else None
+
     def route_from(self, hovering: Plan) -> Plan | None:
-        """Search from those orders, with shorter sorties each time until the fitted ones fit."""
+        """Search from those orders. They alone know the detours, so they are also tried as is."""
         numbers = {stop.id: number for number, stop in enumerate(self._stops)}
         orders = [[numbers[upload.stop.id] for upload in each.uploads] for each in hovering.route]
+        solver = self._plan.settings.planner.solver
+        if not (self.has_airspace and solver in _SEARCHING):
+            return self._fitting_route(orders, solver, 1.0, 1.0)
+        searched = self._fitting_route(orders, solver, _SEARCH_EFFORT, 0.6)
+        kept = self._fitting_route(orders, "greedy", _KEEPING_EFFORT, 1.0)
+        found = (searched, kept and replace(kept, solver=hovering.solver))
+        return min(filter(None, found), key=rank, default=None)
+
+    def _fitting_route(
+        self, orders: list[list[int]], solver: str, effort: float, time_share: float
+    ) -> Plan | None:
+        """Search with shorter sorties each time, until the fitted ones fit."""
         problem = self._problem
         for attempt in range(_ATTEMPTS):
             began_s = time.perf_counter()
             try:
-                found, tours = self._solve(problem, orders, effort=0.3 if attempt else 1.0)
+                share = effort * (0.3 if attempt else 1.0)
+                found, tours = self._solve(problem, orders, solver, share, time_share)
             except InputError as error:
                 self.refusal = self.refusal or str(error)
                 return None
@@ -134,7 +180,7 @@ class _Search:
 
     def certified(self, plan: Plan, hovering: Plan) -> Plan:
         # A bound for more sorties holds for fewer.
-        bounds_s = (each for count, each in self._bounds_s.items() if count >= len(plan.sorties))
+        bounds_s = (each for count, each in self._bounds_s if count >= len(plan.sorties))
         bound_s = min(max(bounds_s, default=0.0), plan.value_s)
         is_proven = len(plan.sorties) == 1 and plan.value_s - bound_s <= _PROVEN_S
         warnings = (*plan.warnings, *self._reach.model.warnings, *long_flight_warnings(plan))
@@ -148,29 +194,33 @@ class _Search:
         )
 
     def _solve(
-        self, problem: CloseEnoughProblem, orders: list[list[int]], effort: float
+        self,
+        problem: CloseEnoughProblem,
+        orders: list[list[int]],
+        solver: str,
+        effort: float,
+        time_share: float,
     ) -> tuple[Plan, list[Tour]]:
         from aoi_planner.solvers.close_enough import solve_close_enough
 
         plan, planner = self._plan, self._plan.settings.planner
         # With a battery, a sortie may turn out too long, and the search begin again.
-        share = _SEARCH_SHARE / (1 + math.isfinite(problem.limit_s))
+        share = time_share * _SEARCH_SHARE / (1 + math.isfinite(problem.limit_s))
         limit_s = planner.time_limit_s and max(share * (planner.time_limit_s - self._spent_s), 1e-3)
         solution = solve_close_enough(
-            *(problem, orders, planner.solver, planner.seed, limit_s),
+            *(problem, orders, solver, planner.seed, limit_s),
             relaxed=self._relaxed,
             effort=effort,
             cancel=self._cancel,
             progress=self._progress,
         )
-        self._bounds_s[len(solution.tours)] = solution.lower_bound
+        self._bounds_s.append((len(solution.tours), solution.lower_bound))
         route = [_sortie(plan, self._reach, self._stops, tour) for tour in solution.tours]
         found = timed(plan, route, self._check_cancel)
         return replace(found, solver=solution.solver), solution.tours
 
     def _check_cancel(self) -> None:
-        if self._cancel and self._cancel():
-            raise Cancelled("The solve was cancelled.")
+        check_cancel(self._cancel)
 
 
 def _sortie(plan: Plan, reach: Reach, stops: Sequence[Stop], tour: Tour) -> Sortie:
@@ -185,6 +235,8 @@ def _sortie(plan: Plan, reach: Reach, stops: Sequence[Stop], tour: Tour) -> Sort
         draft.split([0.5])
     draft.seat(reach.needs_rest, reach.is_overhead)
     if not draft.sortie.uses_ranges:
-        return plan.hovering_over([upload.stop for upload in uploads])
+        return hovering_in_turn(plan, [[upload.stop for upload in uploads]]).route[0]
+    if reach.airspace and not reach.airspace.has_terrain:  # So that the detours are draped too.
+        keep_clear(draft, reach.airspace)
     relief.drape(draft)
     return draft.sortie

@@ -10,11 +10,13 @@ from aoi_planner import solvers
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, LocalPoint, Sensor
+from aoi_planner.planning.access import check_access
 from aoi_planner.planning.ground import Findings, Ground, hover_findings, leg_findings
 from aoi_planner.planning.ordering import ordered
 from aoi_planner.planning.passing import collected_in_range
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import lay_out
+from aoi_planner.planning.way_home import return_warnings
 from aoi_planner.settings import Settings
 from aoi_planner.solvers import MAX_SENSORS, Progress
 
@@ -42,8 +44,11 @@ def plan_field(
     settings, vehicle = settings or Settings(), vehicle or Vehicle()
     _check_types(field, settings, home, vehicle)
     plan, ground = _laid_out(field, settings.with_words_read(), home, vehicle)
-    plan = routed(_heeding(plan, hover_findings(plan, ground)), cancel, progress)
-    return _heeding(plan, leg_findings(plan, ground))
+    plan = _heeding(plan, hover_findings(plan, ground))
+    check_access(plan)
+    plan = routed(plan, cancel, progress)
+    plan = _heeding(plan, leg_findings(plan, ground))
+    return _heeding(plan, Findings(warnings=list(return_warnings(plan))))
 
 
 def routed(
@@ -61,6 +66,7 @@ def plan_in_hindsight(
     """Plan a field that was already flown, so that a hover too low or high is only a warning."""
     plan, ground = _laid_out(field, settings, home, vehicle)
     found = hover_findings(plan, ground)
+    check_access(plan)
     return routed(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
 
 

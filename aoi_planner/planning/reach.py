@@ -2,13 +2,20 @@
 
 import functools
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aoi_planner.model import HOVER_RADIUS_M
+from aoi_planner.model import HOVER_RADIUS_M, Floats
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Stop
+from aoi_planner.planning.surroundings import airspace_of
+from aoi_planner.planning.windows import Path
+
+if TYPE_CHECKING:
+    from aoi_planner.airspace import Airspace
 
 # How long after its planned end an upload counts as late, with hover.until_upload.
 LATE_S = 0.5
@@ -17,18 +24,43 @@ _ORDER_S = 0.7  # For the bridge to see that, and the autopilot to heed it.
 _SPARE_S, _SPARE_SHARE = 0.2, 0.02
 _LEG_S = 15.0  # Long enough to reach the speed.
 _SHORT_LEG_S = 4.5
+_GLANCE_S = 0.4  # The line of sight is tried this often.
 
 
 class Reach:
     def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+        self.plan = plan
         self.radio, self.hover = plan.settings.radio, plan.settings.hover
         self.is_exact = plan.settings.flight.motion == "constant"
 
     @functools.cached_property
     def model(self) -> FlightModel:
         """Raises InputError for a wind that the vehicle cannot beat."""
-        return FlightModel(self._plan.settings.flight, self._plan.vehicle)
+        return FlightModel(self.plan.settings.flight, self.plan.vehicle)
+
+    @functools.cached_property
+    def airspace(self) -> "Airspace | None":
+        return airspace_of(self.plan)
+
+    def windows_s(self, path: Path, stop: Stop, reach_m: float) -> list[tuple[float, float]]:
+        """Return each span of time within `reach_m` of the sensor, and in its sight."""
+        spans_s = path.windows_s(stop, reach_m)
+        if not (self.airspace and self.airspace.has_terrain):
+            return spans_s
+        seen_s: list[tuple[float, float]] = []
+        for entry_s, exit_s in spans_s:
+            times_s = np.linspace(entry_s, exit_s, math.ceil((exit_s - entry_s) / _GLANCE_S) + 1)
+            is_seen = self.is_in_sight(stop, path.at(times_s))
+            edges = np.flatnonzero(np.diff(np.r_[False, is_seen, False]))
+            seen_s += zip(
+                times_s[edges[::2]].tolist(), times_s[edges[1::2] - 1].tolist(), strict=True
+            )
+        return seen_s
+
+    def is_in_sight(self, stop: Stop, points_m: Floats) -> NDArray[np.bool_]:
+        if self.airspace is None:
+            return np.ones(len(points_m), bool)
+        return self.airspace.corridor.are_in_sight(np.array(stop.antenna_m), points_m)
 
     def reach_m(self, stop: Stop) -> float:
         return (stop.range_m or 0.0) - self.radio.range_margin_m

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from aoi_planner.field import GeoPoint
 
 Place = tuple[float, float, float]  # Metres east, north and up from home.
+BRIEF_STOP_S = 0.1  # The hold that has the vehicle come to rest and go on.
 
 
 @dataclass(frozen=True)
@@ -111,14 +112,17 @@ class Sortie:
         between = range(math.ceil(upload.begin), int(upload.end) + 1)
         return [self.place_m(along) for along in sorted({upload.begin, *between, upload.end})]
 
-    def without(self, ids: Collection[str]) -> "Sortie":
-        """Return the sortie less these sensors' uploads, and the waypoints that only they need."""
+    def without(self, ids: Collection[str], *, knows_ground: bool = False) -> "Sortie":
+        """Return the sortie less these sensors' uploads, and the waypoints that only they need.
+
+        With `knows_ground`, the caller sees to it that no short cut meets a hill.
+        """
         uploads = [upload for upload in self.uploads if upload.stop.id not in ids]
         points, last = list(self.waypoints), len(self.waypoints) - 1
         kept = [index for index, point in enumerate(points) if point.above not in ids]
         if self.uses_ranges and 0 < len(uploads) < len(self.uploads):
             first, final = max(int(uploads[0].begin), 1), math.ceil(uploads[-1].end)
-            if len({point.altitude_m for point in points}) > 1:  # A short cut could meet a hill.
+            if not knows_ground and len({point.altitude_m for point in points}) > 1:
                 first, final = 1, last
             first = min(first, last - 1)
             kept = [0, *range(first, min(max(final, first), last - 1) + 1), last]

@@ -80,8 +80,10 @@ class Schedule:
         stop = upload.stop
         if stop.range_m is None:
             return stop.dwell_s
-        distance_m = math.dist(self._sortie.place_m(upload.begin), stop.antenna_m)
-        if distance_m > self._reach.reach_m(stop) + _ROUNDING_M:
+        place_m = self._sortie.place_m(upload.begin)
+        distance_m = math.dist(place_m, stop.antenna_m)
+        is_seen = self._reach.is_in_sight(stop, np.array([place_m]))[0]
+        if distance_m > self._reach.reach_m(stop) + _ROUNDING_M or not is_seen:
             self.lost.append(index)
         return float(upload_s(stop, self._reach.radio, np.array(distance_m)))
 
@@ -125,7 +127,7 @@ class Schedule:
         prediction, reach_m = self.prediction, self._reach.reach_m(upload.stop)
         first_s, last_s = prediction.span_s(upload.begin)[0], prediction.span_s(upload.end)[1]
         entry_s, exit_s = max(
-            prediction.path.windows_s(upload.stop, reach_m),
+            self._reach.windows_s(prediction.path, upload.stop, reach_m),
             key=lambda span_s: min(span_s[1], last_s) - max(span_s[0], first_s),
             default=(math.inf, -math.inf),
         )

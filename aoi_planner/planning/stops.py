@@ -5,6 +5,8 @@ import json
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import (
@@ -19,10 +21,11 @@ from aoi_planner.field import (
     to_local,
 )
 from aoi_planner.model import dwell_s
-from aoi_planner.planning.ground import Ground, Heights, hover_heights
+from aoi_planner.planning.ground import Ground, Heights, heights_over_model, hover_heights
 from aoi_planner.planning.naming import sensors_named
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.route import Stop
+from aoi_planner.planning.surroundings import airspace_for, surroundings_of, with_whole_paths
 from aoi_planner.settings import Settings
 
 LONGEST_DWELL_S = 3600.0
@@ -43,7 +46,16 @@ def lay_out(
     offsets_m = [_offset_m(field, sensor, home) for sensor in field.sensors]
     ranges_m = [math.hypot(*offset_m) for offset_m in offsets_m]
     _check_ranges(field, ranges_m, settings.flight.max_range_m)
-    heights = hover_heights(field, settings.flight, given_home, ranges_m)
+    settings = with_whole_paths(settings)
+    surroundings = surroundings_of(field.source, settings.flight, home, offsets_m)
+    airspace = airspace_for(surroundings, home, settings.flight, vehicle)
+    if airspace and airspace.has_terrain:
+        home_m = settings.flight.home_elevation_m or (home and home.elevation_m) or None
+        heights = heights_over_model(field, airspace, np.array(offsets_m), home_m)
+    else:
+        heights = hover_heights(field, settings.flight, given_home, ranges_m)
+    read = (surroundings.fence, surroundings.terrain) if surroundings else ()
+    notes = [note for each in (*read, vehicle.fence) if each is not None for note in each.notes]
     stops = tuple(
         Stop(
             id=sensor.id,
@@ -73,7 +85,8 @@ def lay_out(
         vehicle=vehicle,
         source=field.source,
         field_id=field_id(field),
-        warnings=(*field.notes, *heights.warnings, *range_warnings),
+        warnings=(*field.notes, *notes, *heights.warnings, *range_warnings),
+        surroundings=surroundings,
     )
     return plan, heights.ground
 
@@ -90,7 +103,7 @@ def _with_ranges(
             ranged.append(stop)
             continue
         height_m, rise_m = above_m, ground.rises_m.get(stop.id)
-        if rise_m is not None and not settings.flight.follow_ground:
+        if rise_m is not None and not settings.flight.heights_follow_ground:
             if ground.is_sure:
                 height_m -= rise_m
             else:

@@ -19,7 +19,7 @@ from aoi_planner.planning import (
     plan_in_hindsight,
 )
 from aoi_planner.review.calibration import ObservedSortie, better_settings
-from aoi_planner.review.in_range import flown_stops, logged_plan
+from aoi_planner.review.in_range import flown_stops, has_detours, logged_plan
 from aoi_planner.review.logged_flights import read_flights
 from aoi_planner.review.logged_sorties import LoggedSortie, find_visits, hover_result, is_hidden
 from aoi_planner.review.logged_tries import place_tries
@@ -33,8 +33,8 @@ from aoi_planner.settings import Settings
 class Review:
     """`plan` has the sensors that were flown to, in the flown order; `not_visited` the rest.
 
-    With ranges, `plan` has those that the logged mission serves, and `better_settings` has only
-    the radio's: the fit knows only legs from hover to hover. `radio` needs a manifest.
+    With ranges or detours, `plan` has those that the logged mission serves, and `better_settings`
+    has only the radio's: the fit knows only straight legs between hovers. `radio` needs a manifest.
     """
 
     plan: Plan
@@ -43,6 +43,7 @@ class Review:
     better_settings: dict[str, float]
     by_range: bool
     radio: SeenRadio | None = None
+    has_detours: bool = False
 
 
 def review_log(
@@ -69,7 +70,8 @@ def review_log(
         raise InputError(f"{path}: in this log the vehicle came near no sensor of {field.source}.")
     useful = [sortie for sortie in sorties if _came_near(sortie, layout)]
     placed = manifest and place_tries(manifest, str(manifest_path), sorties, layout, field)
-    if layout.has_ranges:
+    is_bent = not layout.has_ranges and any(has_detours(sortie, layout) for sortie in useful)
+    if layout.has_ranges or is_bent:
         plan = logged_plan(
             useful, layout, lambda: planned(settings), placed.tries if placed else ()
         )
@@ -90,7 +92,7 @@ def review_log(
     )
     known = {result.id for result in results}
     not_visited = [sensor.id for sensor in field.sensors if sensor.id not in known]
-    return Review(plan, flown, not_visited, better, layout.has_ranges, radio)
+    return Review(plan, flown, not_visited, better, layout.has_ranges, radio, is_bent)
 
 
 def _came_near(sortie: LoggedSortie, layout: Plan) -> bool:

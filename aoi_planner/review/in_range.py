@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning import COLLECTED, NOT_REACHED, UNCONFIRMED, FlownStop, Plan, Stop
 from aoi_planner.review.expectation import expected_plan
 from aoi_planner.review.logged_missions import mission_route
@@ -15,6 +16,17 @@ _NO_MISSION = (
     "The log holds no mission that serves this field, so the route and the predicted ages are a "
     "new plan's, which may differ from the one flown."
 )
+
+
+def has_detours(sortie: LoggedSortie, layout: Plan) -> bool:
+    """Whether its mission hovers, and also passes waypoints that are above no sensor."""
+    points = mission_route(sortie.flight.mission, layout)[1:-1]
+    passed_m = [point.place_m[:2] for point in points if not point.is_hover]
+    sensors_m = [(stop.east_m, stop.north_m) for stop in layout.stops]
+    return len(passed_m) < len(points) and any(
+        all(math.dist(place_m, sensor_m) > HOVER_RADIUS_M for sensor_m in sensors_m)
+        for place_m in passed_m
+    )
 
 
 def logged_plan(

@@ -76,6 +76,11 @@ class FlightSettings:
     )
 
     @property
+    def heights_follow_ground(self) -> bool:
+        """By the sensors' elevations, or by a terrain model."""
+        return self.follow_ground or bool(self.terrain_file)
+
+    @property
     def wanted_clearance_m(self) -> float:
         """`min_clearance_m`, with its default worked out."""
         if self.min_clearance_m is None:

@@ -10,7 +10,19 @@ from aoi_planner.bridge.progress.record import SortieRecord
 from aoi_planner.bridge.states import Change
 from aoi_planner.errors import Code, FlightError, InputError
 from aoi_planner.field import GeoPoint, distance_m, to_local
-from aoi_planner.planning import NOT_REACHED, UNCONFIRMED, Flown, FlownStop, Plan, Stop, timed
+from aoi_planner.planning import (
+    NOT_REACHED,
+    UNCONFIRMED,
+    Flown,
+    FlownStop,
+    Plan,
+    Sortie,
+    Stop,
+    remainder,
+    timed,
+    trespasses,
+    with_surroundings,
+)
 
 _OTHER_SITE_M = 1000.0
 
@@ -58,20 +70,15 @@ class Job:
     def next_sortie(self, vehicle: Vehicle, home: GeoPoint) -> Plan:
         """Return the next flight as a plan of its own, for this vehicle at this home.
 
-        Raises FlightError if this vehicle could not fly it on one battery.
+        Raises FlightError if this vehicle could not fly it on one battery, or within its fences.
         """
         owed = self.owed
-        route = self.plan.route[owed[0].sortie - 1].without(self.results)
-        wanted = replace(self.plan, vehicle=vehicle), route
+        wanted = replace(self.plan, vehicle=vehicle), tuple(self.results)
         if self._timed is None or self._timed[0] != wanted:  # Fitting a long route takes a while.
-            try:
-                self._timed = wanted, timed(wanted[0], [route])
-            except InputError as error:
-                raise FlightError(
-                    Code.BAD_MISSION, f"{error} Plan again for this vehicle."
-                ) from error
+            self._timed = wanted, self._timed_for(vehicle, owed[0].sortie)
         sortie = self._timed[1]
         sortie = replace(sortie, home=home, route=(sortie.route[0].flown_from(home),))
+        _check_clear(sortie, sortie.route[0])
         endurance_s = sortie.settings.flight.endurance_s
         if endurance_s and sortie.flight_time_s > endurance_s:
             raise FlightError(
@@ -80,6 +87,16 @@ class Job:
                 f"more than flight.endurance_s ({endurance_s:g} s); plan again for it.",
             )
         return sortie
+
+    def _timed_for(self, vehicle: Vehicle, number: int) -> Plan:
+        try:
+            self.plan = with_surroundings(self.plan)
+            plan, whole = replace(self.plan, vehicle=vehicle), self.plan.route[number - 1]
+            # As it was sent, since fitting would lead it round a fence unasked.
+            _check_clear(plan, whole)
+            return timed(plan, [remainder(plan, whole, self.results)])
+        except InputError as error:
+            raise FlightError(Code.BAD_MISSION, f"{error} Plan again for this vehicle.") from error
 
     def close_sortie(
         self,
@@ -178,7 +195,7 @@ class Job:
         return replace(self, plan=plan)
 
     def _suits(self, plan: Plan) -> bool:
-        """False if the vehicle that `plan` was made for is too slow for our next sortie."""
+        """False if the vehicle that `plan` was made for cannot fly our next sortie."""
         assert plan.home is not None
         try:
             if self.owed and plan.vehicle.parameters:
@@ -186,6 +203,12 @@ class Job:
         except FlightError:
             return False
         return True
+
+
+def _check_clear(plan: Plan, sortie: Sortie) -> None:
+    for clause, is_fence in trespasses(plan, sortie):
+        code = Code.FENCE_BREACH if is_fence else Code.GROUND_CLEARANCE
+        raise FlightError(code, f"Not flying this mission: {clause}. Plan again for this vehicle.")
 
 
 def _shape(plan: Plan) -> tuple[object, ...]:

@@ -1,0 +1,161 @@
+"""The bridge holds any mission to the vehicle's fence, and to the plan's own fence and ground."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from aoi_planner import plan_field
+from aoi_planner.bridge import State, VehicleFound
+from aoi_planner.bridge.progress.store import ProgressStore
+from aoi_planner.errors import Code
+from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
+from aoi_planner.planning import plan_from_document, plan_json
+from support.airspace import box, heights_m, room_m, write_fence
+from support.rig import Rig, make_plan
+from support.terrain import write_model
+
+PLACES = {"a": (150, 0), "b": (150, 160), "c": (0, 100)}
+WALL = [("out", box(60, -60, 80, 60))]
+ENABLED = {"px4": {}, "ardupilot": {"FENCE_ENABLE": 1}}
+
+
+def fenced(autopilot, zones=WALL, **parameters):
+    rig = Rig(autopilot, parameters={**ENABLED[autopilot], **parameters})
+    rig.store_fence(zones)
+    return watched(rig)
+
+
+def watched(rig):
+    rig.track = []
+    rig.on_step = lambda: rig.vehicle.position_m[2] > 1 and rig.track.append(rig.vehicle.position_m)
+    return rig
+
+
+def for_vehicle(rig, places=PLACES, **values):
+    rig.run_until(lambda: rig.of_type(VehicleFound))
+    field = Field(tuple(Sensor(name, LocalPoint(*at)) for name, at in places.items()))
+    settings = make_plan(rig.autopilot, places, **values).settings
+    return plan_field(
+        field, settings, home=DEMO_HOME, vehicle=rig.of_type(VehicleFound)[-1].vehicle
+    )
+
+
+@pytest.mark.parametrize("values", [{}, {"radio__range_m": 40}], ids=["hovering", "passing"])
+def test_a_stored_zone_is_flown_round_as_predicted(autopilot, values):
+    rig = fenced(autopilot)
+    plan = rig.take_off(for_vehicle(rig, flight__altitude_m=20, **values))
+    landed = rig.land()
+    assert (landed.state, rig.breached) == (State.COMPLETE, False)
+    assert room_m(WALL, rig.track) >= 10
+    assert landed.flown.average_age_s == pytest.approx(plan.average_age_s, rel=0.04)
+    assert not [m for m in rig.sent if m.get_type() == "MISSION_COUNT" and m.mission_type]
+
+
+@pytest.mark.parametrize("values", [{}, {"radio__range_m": 25}], ids=["hovering", "passing"])
+def test_a_mission_through_a_zone_is_refused_whoever_planned_it(autopilot, values):
+    rig = fenced(autopilot)
+    status = rig.load(make_plan(autopilot, {"a": (150, 0)}, **values))
+    assert (status.state, status.code) == (State.FAILED, Code.FENCE_BREACH.value)
+    assert "into keep-out zone 1 of the vehicle's fence, from home to a" in status.detail
+    assert rig.ask("start").code is Code.FENCE_BREACH
+    assert not rig.vehicle.armed
+
+
+@pytest.mark.parametrize("limit", ["range", "height"])
+def test_a_limit_that_the_field_exceeds_stops_the_start_and_names_the_sensors(autopilot, limit):
+    name, value = {
+        ("px4", "range"): ("GF_MAX_HOR_DIST", 120),
+        ("px4", "height"): ("GF_MAX_VER_DIST", 12),
+        ("ardupilot", "range"): ("FENCE_RADIUS", 120),
+        ("ardupilot", "height"): ("FENCE_ALT_MAX", 12),
+    }[autopilot, limit]
+    rig = fenced(autopilot, [], **{name: value})
+    plan = make_plan(autopilot, PLACES, flight__altitude_m=15)
+    rig.load(plan)
+    reply = rig.ask("start")
+    assert reply.code is Code.FENCE_BREACH and f"{name} ({value} m)" in reply.text
+    named = set(reply.text.partition(" m), at ")[2].partition(".")[0].replace(",", "").split())
+    assert named == {"and", "a", "b"} | ({"c"} if limit == "height" else set())
+
+
+def test_a_zone_that_is_stored_after_the_upload_stops_the_start(autopilot):
+    rig = fenced(autopilot, [])
+    assert rig.load(for_vehicle(rig)).state is State.READY
+    rig.store_fence(WALL)
+    assert rig.ask("start").code is Code.FENCE_BREACH
+    rig.run(1)
+    rig.take_off(for_vehicle(rig))
+    assert (rig.land().state, rig.breached) == (State.COMPLETE, False)
+
+
+def test_a_mission_inside_the_margin_or_with_an_unsafe_return_is_flown_with_a_warning():
+    rig = fenced("px4", [("out", box(60, 5, 80, 60))])
+    rig.take_off(make_plan("px4", PLACES))
+    assert any("within 5.0 m of keep-out zone 1" in text for text in rig.notices)
+    assert sum("own return would cross a fence" in text for text in rig.notices) == 1
+
+
+def ridge(e, n):
+    return 45 * np.exp(-(((e - 70) / 25) ** 2))
+
+
+@pytest.mark.parametrize("values", [{}, {"radio__range_m": 30}], ids=["hovering", "passing"])
+def test_the_rest_of_a_sortie_is_led_round_and_over_after_a_restart(values, tmp_path):
+    files = {
+        "flight__fence_file": write_fence(tmp_path / "f.geojson", WALL),
+        "flight__terrain_file": write_model(tmp_path / "dem.tif", ridge, half_m=300),
+    }
+    places = {"far": (20, 250), "a": (150, 120), "b": (150, 0)}
+    rig, store = Rig("ardupilot", parameters={"RTL_ALT": 7000}), ProgressStore(tmp_path)
+    rig.save = store.save
+    plan = rig.take_off(make_plan("ardupilot", places, flight__altitude_m=20, **files, **values))
+    rig.run_until(lambda: len(rig.visits) == 2)
+    rig.run(2)
+    rig.ask("return_home")
+    assert rig.land().state is State.ABORTED
+    rig.vehicle.reboot()
+    rig.restart_bridge(store.load())
+    watched(rig).take_off(plan_from_document(json.loads(plan_json(plan))))
+    assert rig.land().state is State.COMPLETE
+    away = [point for point in rig.track if np.hypot(*point[:2]) > 5]
+    assert room_m(WALL, away) >= 10
+    assert heights_m(files["flight__terrain_file"], away).min() >= 15
+    assert max(point[1] for point in away) < 200
+
+
+def test_a_mission_into_the_ground_or_without_its_model_is_refused(tmp_path):
+    path = write_model(tmp_path / "dem.tif", ridge, half_m=300)
+    level = make_plan("px4", {"a": (150, 0)})
+    plan = replace(level, settings=level.settings.updated({"flight.terrain_file": path}))
+    status = Rig("px4").load(plan)
+    assert status.code == Code.GROUND_CLEARANCE.value and "35 m under the ground" in status.detail
+    path.unlink()
+    status = Rig("px4").load(plan)
+    assert status.code == Code.BAD_MISSION.value and "dem.tif" in status.detail
+
+
+def test_no_resume_sends_the_vehicle_through_a_fence(autopilot, tmp_path):
+    zones = [("out", box(40, 25, 60, 45))]
+    fence = write_fence(tmp_path / "f.geojson", zones)
+    rig = Rig(autopilot)
+    rig.take_off(make_plan(autopilot, {"a": (150, 0), "b": (150, 110)}, flight__fence_file=fence))
+    rig.run_until(lambda: rig.vehicle.position_m[0] > 20)
+    assert rig.ask("pause").success and rig.ask("resume").success
+    rig.run_until(lambda: rig.status.target and rig.vehicle.position_m[1] > 70)
+    rig.ask("return_home")
+    rig.run_until(lambda: rig.vehicle.position_m[0] < 5)
+    reply = rig.ask("resume")
+    assert reply.code is Code.FENCE_BREACH and "runs into keep-out zone 'z1'" in reply.text
+
+
+def test_no_wait_for_a_late_upload_breaches_a_fence(autopilot):
+    zones = [("out", box(70, -40, 130, 40)), ("out", box(150, 60, 260, 100))]
+    rig = fenced(autopilot, zones)
+    places = {"a": (100, 30), "b": (200, 130), "c": (170, 0), "d": (60, -60)}
+    values = {"radio__range_m": 55, "hover__until_upload": True, "hover__longest_s": 15}
+    rig.take_off(for_vehicle(rig, places, **values))
+    rig.land()
+    assert room_m(zones, rig.track) > 0 and not rig.breached
+    assert set(rig.status.missed) == set(places)

@@ -1,0 +1,96 @@
+"""Fences and hills, judged from a ground station's link."""
+
+import numpy as np
+import pytest
+
+from support.airspace import box, heights_m, metres, room_m
+from support.processes import command
+from support.terrain import write_model
+
+FIELD = "id,x,y\nwest,-70,110\neast,110,110\n"
+WALL = [("out", box(10, 60, 30, 170))]
+ENABLED = {"px4": {"GF_ACTION": 2}, "ardupilot": {"FENCE_ENABLE": 1}}
+REAL = ["px4", "ardupilot"]
+
+
+@pytest.fixture
+def field(tmp_path):
+    (tmp_path / "field.csv").write_text(FIELD)
+    return tmp_path / "field.csv"
+
+
+@pytest.fixture
+def fenced(kind, boot):
+    def start(zones, **parameters):
+        station = boot(**ENABLED[kind.removeprefix("sim-")], **parameters)
+        station.store_fence(zones)
+        return station
+
+    return start
+
+
+def flown_m(station):
+    samples = np.array([each for each in station.samples if each.height_m > 2])
+    return np.c_[metres(samples[:, 1], samples[:, 2]), samples[:, 3]]
+
+
+@pytest.mark.parametrize("kind", ["sim-px4", *REAL])
+def test_fly_goes_round_a_stored_zone_and_its_log_is_reviewed(fenced, fly, field, tmp_path):
+    station = fenced(WALL)
+    result = fly(field, station, "--start").document()
+    assert (len(result["visited"]), station.breached) == (2, False)
+    assert room_m(WALL, flown_m(station)) >= 10
+    assert result["flown_average_age_s"] == pytest.approx(result["average_age_s"], rel=0.04)
+    (log,) = tmp_path.glob("state/aoi_planner/*.tlog")
+    with command("review", log, field, "--json", folder=tmp_path) as program:
+        review = program.document()
+    assert review["max_age_s"] == pytest.approx(result["max_age_s"], rel=0.03)
+    assert review["better_settings"] == {}
+
+
+@pytest.mark.parametrize("kind", ["sim-ardupilot", *REAL])
+def test_the_nodes_go_round_a_stored_zone_in_passing(fenced, ros, field):
+    station = fenced(WALL)
+    ros.start_pipeline(field, station.vehicle.url, {"radio.range_m": 50, "radio.setup_s": 2})
+    ros.latest("mission", lambda mission: mission.vehicle.parameters and mission.home_latitude > 0)
+    ros.reach("ready")
+    response = ros.call("start")
+    assert response.success, response.message
+    assert ros.latest("age_report").complete
+    assert room_m(WALL, flown_m(station)) >= 10 and not station.breached
+    assert "keep_out" in {marker.ns for marker in ros.latest("markers").markers}
+
+
+@pytest.mark.parametrize("kind", REAL)
+@pytest.mark.parametrize(("limit", "names"), [(0, "sensor east is"), (1, "sensors west and east")])
+def test_a_limit_that_the_field_exceeds_stops_the_start(kind, fenced, fly, field, limit, names):
+    parameters = {
+        "px4": ("GF_MAX_HOR_DIST", "GF_MAX_VER_DIST"),
+        "ardupilot": ("FENCE_RADIUS", "FENCE_ALT_MAX"),
+    }
+    name = parameters[kind][limit]
+    station = fenced([], **{name: (150, 12)[limit]})
+    flight = fly(field, station, "--start")
+    assert flight.finish() == 2
+    assert name in flight.stderr and names in flight.stderr
+    assert not station.ever_armed
+
+
+@pytest.mark.parametrize("kind", REAL)
+@pytest.mark.parametrize("flags", [(), ("--set=radio.range_m=60",)], ids=["hovering", "passing"])
+def test_a_route_with_climbs_keeps_its_clearance_and_its_ages(boot, fly, tmp_path, flags):
+    def hills(e, n):
+        return 50 * np.exp(-(((e - 130) / 45) ** 2)) + 0.12 * np.maximum(n, 0)
+
+    (tmp_path / "hills.csv").write_text("id,x,y\na,260,0\nb,270,200\nc,130,260\nd,0,170\n")
+    path, station = write_model(tmp_path / "dem.tif", hills), boot()
+    flight = fly(
+        tmp_path / "hills.csv", station, "--start", f"--set=flight.terrain_file={path}", *flags
+    )
+    result = flight.document()
+    track_m = flown_m(station)
+    found_m = heights_m(path, track_m[np.hypot(*track_m.T[:2]) > 5])
+    print(result["average_age_s"], result["flown_average_age_s"], found_m.min(), found_m.max())
+    assert len(result["visited"]) == 4
+    assert found_m.min() >= 15 and found_m.max() <= 120
+    assert result["flown_average_age_s"] == pytest.approx(result["average_age_s"], rel=0.03)
