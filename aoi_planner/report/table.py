@@ -7,7 +7,9 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from aoi_planner.planning import COLLECTED, Flown, Plan
+from aoi_planner.report.heights import clearances_m, list_profiles, terrain_name
 from aoi_planner.report.ranges import gain_words, list_stretches
+from aoi_planner.report.zones import fence_words, file_name
 
 if TYPE_CHECKING:  # `plan` should not wait for MAVLink to load.
     from aoi_planner.bridge import Receipt
@@ -51,6 +53,7 @@ def plan_table(plan: Plan) -> str:
             f"Order        for {plan.objective} age, by {plan.solver} in "
             f"{plan.solve_time_s:.2f} s: {plan.certificate}",
             *_gain_lines(plan),
+            *map(printable, _surroundings_lines(plan)),
         ]
     )
 
@@ -65,6 +68,19 @@ def _gain_lines(plan: Plan) -> list[str]:
         f"             (that: max {hovering.max_age_s:.1f} s, average "
         f"{hovering.average_age_s:.1f} s, flight {hovering.flight_time_s:.1f} s{sorties})",
     ]
+
+
+def _surroundings_lines(plan: Plan) -> list[str]:
+    lines = []
+    if fences := [f"{file_name(fence.source)}: {fence_words(fence)}" for fence in plan.fences]:
+        margin_m = plan.settings.flight.fence_margin_m
+        lines.append(f"Fences       {'; '.join(fences)}; margin {margin_m:g} m")
+    if heights_m := clearances_m(list_profiles(plan)):
+        lines.append(
+            f"Clearance    {heights_m[0]:.1f} to {heights_m[1]:.1f} m above the ground of "
+            f"{terrain_name(plan)}"
+        )
+    return lines
 
 
 def flown_table(flown: Flown) -> str:

@@ -10,18 +10,35 @@ import shutil
 import subprocess
 from dataclasses import replace
 from html.parser import HTMLParser
-from xml.etree.ElementTree import TreeBuilder
+from xml.etree.ElementTree import TreeBuilder, tostring
 
 import numpy as np
 import pytest
+from shapely.geometry import Point, Polygon
 
-from aoi_planner.field import DEMO_FIELD, DEMO_HOME, Field, LocalPoint, Sensor, read_field
+from aoi_planner.airspace import Fence, Limit, Surroundings, Zone
+from aoi_planner.airspace.terrain_file import read_terrain
+from aoi_planner.autopilots import Vehicle
+from aoi_planner.field import (
+    DEMO_FIELD,
+    DEMO_HOME,
+    Field,
+    LocalPoint,
+    Sensor,
+    read_field,
+    to_geographic,
+)
 from aoi_planner.planning import plan_field
 from aoi_planner.planning.flown import COLLECTED, NOT_REACHED, SILENT, Flown, FlownStop
+from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
+from aoi_planner.report import plan_table
 from aoi_planner.report.html.colours import AgeScale, ink_on
+from aoi_planner.report.html.comparison import Rival
 from aoi_planner.report.html.page import render_report
+from aoi_planner.report.maps import route_geojson, route_kml
 from aoi_planner.settings import Settings
 from support.drawn_plan import drawn_plan
+from support.terrain import local_crs, write_model
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), ""
@@ -86,7 +103,7 @@ def demo():
 
 
 @pytest.fixture(scope="module")
-def pages(demo):
+def pages(demo, hill):
     spots = np.random.default_rng(0).uniform(-700, 700, (250, 2))
     spots[1:5] = spots[0]
     many = {f"node-{number}": at for number, at in enumerate(spots)}
@@ -97,6 +114,7 @@ def pages(demo):
         "demo": render_report(demo),
         "flown": render_report(demo, flight_of(demo)),
         "ranges": render_report(drawn_plan((*MARKUP, "plain"))),
+        "hilly": render_report(over(hill, farm(), max_height=Limit(80.0, "FENCE_ALT_MAX"))),
         "many": render_report(planned(many, values)),
         "awkward": render_report(planned(awkward, ground, source=MARKUP[1], notes=tuple(MARKUP))),
     }
@@ -281,6 +299,216 @@ def test_lightness_alone_tells_the_age_and_numbers_can_be_read():
         assert (light + 0.05) / (dark + 0.05) >= 4.4
 
 
+def ring(*corners_m, home=DEMO_HOME):
+    return tuple(to_geographic(home, *corner_m) for corner_m in corners_m)
+
+
+def square(east_m, north_m, half_m, home=DEMO_HOME):
+    signs = (-1, -1), (-1, 1), (1, 1), (1, -1)  # Clockwise.
+    return ring(*((east_m + x * half_m, north_m + y * half_m) for x, y in signs), home=home)
+
+
+def fenced(*zones, plan=None, **rest):
+    plan = plan or drawn_plan()
+    fence = Fence("/private/farm.kml", zones, **rest)
+    return replace(plan, surroundings=Surroundings(plan.home, fence))
+
+
+def farm():
+    plan = fenced(
+        Zone(MARKUP[2], False, (square(200, 150, 80), square(200, 150, 30))),
+        Zone("mast", False, (), to_geographic(DEMO_HOME, 60, 200), 25.0),
+        Zone("farm", True, (square(200, 150, 260),)),
+    )
+    limits = Fence("the vehicle's fence", max_range=Limit(600.0, "FENCE_RADIUS"))
+    return replace(plan, vehicle=Vehicle("ardupilot", fence=limits))
+
+
+@pytest.fixture
+def no_rivals(monkeypatch):
+    alone = "aoi_planner.report.html.page.list_rivals"
+    monkeypatch.setattr(alone, lambda plan: [Rival.of("This plan", "", plan)])
+
+
+def rings_m(drawing, path):
+    """Read a path of straight lines back into metres, by the map's own scale bar."""
+    bar, label = having(drawing, "scale")
+    pixels_per_m = float(re.search(r"h([\d.]+)", bar.get("d"))[1]) / float(text(label)[:-2])
+    home = centre(having(drawing, "home")[0])
+    return [(points - home) * (1, -1) / pixels_per_m for points in pixels(path)]
+
+
+def operands(path):
+    return [float(number) for number in re.findall(r"-?[\d.]+", path.get("d"))]
+
+
+def pixels(path):
+    pieces = path.get("d").split("M")[1:]
+    return [np.array(re.findall(r"-?[\d.]+", piece), float).reshape(-1, 2) for piece in pieces]
+
+
+def is_filled(drawing, path, place_m):
+    return sum(Polygon(each).contains(Point(place_m)) for each in rings_m(drawing, path)) % 2 == 1
+
+
+def test_zones_are_drawn_to_scale_and_named_as_text():
+    plan = replace(farm(), warnings=("/private/farm.kml: a note",))
+    plan = replace(plan, settings=plan.settings.updated({"flight.fence_file": "/private/farm.kml"}))
+    page = render_report(plan)
+    assert "private" not in page
+    root = parsed(page)
+    for drawing in having(root, "map"):
+        yard, mast = having(drawing, "keep_out")
+        assert text(yard) == f"Keep out: {MARKUP[2]}, of farm.kml"
+        bounds_m = [Polygon(each).bounds for each in rings_m(drawing, yard)]
+        expected_m = [(120, 70, 280, 230), (170, 120, 230, 180)]
+        assert np.array(bounds_m) == pytest.approx(np.array(expected_m), abs=1)
+        assert Polygon(*rings_m(drawing, mast)).area == pytest.approx(math.pi * 25**2, rel=0.05)
+        assert text(having(drawing, "keep_in")[0]) == "Keep in: farm, of farm.kml"
+        (outside,) = having(drawing, "outside")
+        places_m = (0, 0), (-70, 0), (450, 405)  # The last is in the farm, but out of range.
+        assert [is_filled(drawing, outside, at) for at in places_m] == [False, True, True]
+    legend = text(section(root, "field").find("figcaption"))
+    assert "Keep-out zone" in legend
+    assert "Outside a keep-in zone" in legend
+    assert "range 600 m (FENCE_RADIUS)" in text(section(root, "fences"))
+    assert text(root.find(".//footer")).endswith(
+        "only farm.kml and the vehicle's fence. Terrain and obstacles along the route are not "
+        "known to it."
+    )
+
+
+@pytest.mark.parametrize("is_union", [True, False])
+def test_keep_in_zones_combine_as_the_vehicle_does(is_union):
+    zones = Zone("a", True, (square(100, 100, 150),)), Zone("b", True, (square(300, 200, 150),))
+    vehicle = Vehicle("ardupilot", fence=Fence("the vehicle's fence", is_union=is_union))
+    drawing = having(parsed(render_report(replace(fenced(*zones), vehicle=vehicle))), "map")[0]
+    (outside,) = having(drawing, "outside")
+    filled = [is_filled(drawing, outside, at) for at in ((200, 150), (0, 0), (400, 0))]
+    assert filled == [False, not is_union, True]
+
+
+def test_a_vast_fence_leaves_the_scale_alone():
+    vast = fenced(
+        Zone("county", True, (square(0, 0, 2e4),)), Zone("far", False, (square(9e3, 0, 9),))
+    )
+    root, plain = (parsed(render_report(plan)) for plan in (vast, drawn_plan()))
+    assert tostring(having(root, "map")[0]) == tostring(having(plain, "map")[0])
+    assert "beyond this map" in text(section(root, "field"))
+    assert "county" in text(section(root, "fences"))
+
+
+def test_the_largest_fence_keeps_the_page_small():
+    angles = np.linspace(0, math.tau, 100, endpoint=False)
+    star_m = np.c_[np.cos(angles), np.sin(angles)] * np.resize([4, 2.5], 100)[:, None]
+    middles_m = [(10 * (n % 40), 12 * (n // 40)) for n in range(1000)]
+    plan = fenced(*(Zone(f"zone {at}", False, (ring(*(star_m + at)),)) for at in middles_m))
+    page = render_report(plan)
+    assert len(page) < 500_000
+    assert len(having(having(parsed(page), "map")[0], "keep_out")) == 1000
+
+
+def test_a_stored_polygon_that_crosses_itself_is_still_shown():
+    bow = ring((0, 0), (300, 300), (300, 0), (0, 300))
+    plan = fenced(Zone("bow", True, (bow,)), max_range=Limit(200.0, "GF_MAX_HOR_DIST"))
+    assert "Keep in: bow" in render_report(plan)
+    assert "bow" in route_kml(plan)
+
+
+def detouring():
+    """Two sorties, the first of which goes far round something between its two stops."""
+
+    def at(east_m, north_m):
+        return to_geographic(DEMO_HOME, east_m, north_m), east_m, north_m, 30.0
+
+    places = {"a": at(100, 0), "b": at(200, 0), "c": at(0, 50)}
+    a, b, c = (Stop(name, 1 + (name == "c"), *places[name], 1.0, 9.0) for name in places)
+    over = {name: Waypoint(*place, 8.0, 1.0, name) for name, place in places.items()}
+    home, turn = Waypoint(*at(0, 0), 8.0), Waypoint(*at(150, -400), 8.0)
+    route = (
+        Sortie((home, over["a"], turn, over["b"], turn, home), (Upload(a, 1, 1), Upload(b, 3, 3))),
+        Sortie((home, over["c"], home), (Upload(c, 1, 1),)),
+    )
+    plan = replace(
+        drawn_plan(), stops=(a, b, c), sortie_times_s=(90, 9), route=route, hovering=None
+    )
+    return fenced(Zone("wall", False, (ring((149, 99), (151, 99), (150, -300)),)), plan=plan)
+
+
+def test_every_map_follows_a_detour_and_has_it_in_view(no_rivals):
+    plan = detouring()
+    for drawing in having(parsed(render_report(plan)), "map")[:3]:
+        carrying = having(drawing, "route")[0][1]
+        expected_m = [(100, 0), (150, -400), (200, 0), (150, -400), (0, 0)]
+        assert rings_m(drawing, carrying)[0] == pytest.approx(np.array(expected_m), abs=1)
+        assert pixels(carrying)[0][:, 1].max() < float(drawing.get("viewbox").split()[3])
+    features = json.loads(route_geojson(plan))["features"]
+    route = next(each for each in features if each["properties"]["kind"] == "route")
+    assert len(route["geometry"]["coordinates"]) == 6
+
+
+@pytest.fixture(scope="module")
+def hill(tmp_path_factory):
+    """A ridge 22 m high crosses the drawn plan's first leg, 245 to 255 m from home."""
+
+    def height_of(east_m, north_m):
+        return np.interp(east_m, (205, 245, 255, 295), (0, 22, 22, 0)) * (north_m < 100)
+
+    path = tmp_path_factory.mktemp("private") / "<b>.tif"
+    write_model(path, height_of, cell_m=10, crs=local_crs(DEMO_HOME))
+    return read_terrain(path, DEMO_HOME, (-500, -500, 500, 500))
+
+
+def over(terrain, plan, **limits):
+    fence = replace(plan.fences[0], **limits) if plan.fences else None
+    return replace(plan, surroundings=Surroundings(plan.home, fence, terrain))
+
+
+def test_the_profile_is_to_scale_and_marks_the_least_clearance(pages):
+    root = parsed(pages["hilly"])
+    assert re.search(r"least clearance is 8.0 m, after 2[45]\d m", text(section(root, "heights")))
+    assert text(having(section(root, "heights"), "over")[0]) == "8.0 m"
+    charts = having(root, "profile")
+    assert len(charts) == 2
+    for chart in charts:
+        ys = [operands(tick)[1] for tick in having(chart, "ticks")[0] if "H" in tick.get("d", "")]
+        ups_m = [float(text(label)[:-2].replace("−", "-")) for label in having(chart, "up")]
+        up_m = np.poly1d(np.polyfit(ys, ups_m, 1))
+        flight, earth, band = (pixels(having(chart, c)[0])[0] for c in ("route", "earth", "band"))
+        along_m = np.poly1d(np.polyfit(flight[[0, -1], 0], (0, 1400), 1))
+        assert up_m(flight[:, 1]) == pytest.approx(30, abs=0.3)
+        peak_x, peak_y = earth[earth[:, 1].argmin()]
+        assert along_m(peak_x) == pytest.approx(250, abs=6)
+        assert up_m(peak_y) == pytest.approx(22, abs=0.3)
+        assert up_m(band[:, 1].max()) == pytest.approx(15, abs=0.3)
+        assert up_m(operands(having(chart, "limit")[0])[1]) == pytest.approx(80, abs=0.3)
+        assert along_m(operands(having(chart, "least")[0])[0] + 4) == pytest.approx(250, abs=6)
+        begins_m = [along_m(float(dot.get("cx"))) for dot in having(chart, "dot")]
+        assert begins_m == pytest.approx([100, 380, 700, 700, 1100], abs=1)
+        assert [text(number) for number in having(chart, "sensor")] == list("12345")
+
+
+def test_each_sortie_has_a_profile_and_the_words_say_what_is_known(pages, hill, no_rivals):
+    plan = over(hill, replace(detouring(), surroundings=None))
+    page = render_report(plan)
+    root = parsed(page)
+    assert "private" not in page
+    assert [text(each.find("p"))[:9] for each in having(root, "heights")] == [
+        "Sortie 1.",
+        "Sortie 2.",
+    ]
+    assert "Above home" in text(section(root, "sensors"))
+    assert "30 to 30 m above the ground" in text(root.find(".//header"))
+    assert text(root.find(".//footer")).endswith(
+        "The ground is that of <b>.tif; a bare-earth model knows no trees or wires. Obstacles and "
+        "airspace along the route are not known to it."
+    )
+    last = plan_table(over(hill, drawn_plan())).splitlines()[-1]
+    assert last == "Clearance    8.0 to 30.0 m above the ground of <b>.tif"
+    assert section(parsed(pages["demo"]), "heights") is None
+    assert "0. Terrain, obstacles and airspace along the route are not" in pages["ranges"]
+
+
 def chromium(folder, page, *flags):
     path = folder / "page.html"
     path.write_text(page, encoding="utf-8")
@@ -303,9 +531,9 @@ onload = () => out.textContent = JSON.stringify([...document.querySelectorAll("i
     name: f.name,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
     overviews: shown("#field .map").length,
-    smallest: Math.min(...shown(".map text").map(text =>
+    smallest: Math.min(...shown(".map text, .profile text").map(text =>
       parseFloat(f.contentWindow.getComputedStyle(text).fontSize) * text.getScreenCTM().a)),
-    clipped: shown(".map text").filter(text => outside(
+    clipped: shown(".map text, .profile text").filter(text => outside(
       text.getBoundingClientRect(), text.ownerSVGElement.getBoundingClientRect())).length,
   };
 }));

@@ -6,8 +6,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from aoi_planner.planning import Flown, Plan
+from aoi_planner.planning import Flown, Plan, Sortie
 from aoi_planner.report.html.colours import sortie_colour
+from aoi_planner.report.html.fencing import Fenced, Fencing
 from aoi_planner.report.html.frame import Frame, Point
 from aoi_planner.report.html.placing import place_discs
 from aoi_planner.report.html.visits import Sheet, Visit
@@ -19,7 +20,7 @@ _SHEET = 360, (260, 420)
 _HOME_M = (0.0, 0.0)
 # With more of a map than this under discs, only the first stop of each sheet gets one.
 _MOST_COVERED = 0.1
-# The ranges are shown whole only while the map keeps this share of its scale.
+# Ranges and zones are shown whole only while the map keeps this share of its scale.
 _LEAST_SCALE_KEPT = 0.6
 
 
@@ -62,6 +63,7 @@ class Drawing:
     track: str
     other_sensors: str
     reach: Reach | None
+    fenced: Fenced | None
 
     @property
     def is_fully_numbered(self) -> bool:
@@ -73,6 +75,7 @@ def draw_field(
     flown: Flown | None,
     sheets: Sequence[Sheet],
     size: tuple[int, tuple[int, int]],
+    fencing: Fencing | None,
 ) -> Drawing:
     """Draw every sortie, and all that was flown."""
     visits = [visit for sheet in sheets for visit in sheet.visits]
@@ -80,9 +83,12 @@ def draw_field(
     route_m = (point.place_m[:2] for sortie in plan.route for point in sortie.waypoints)
     shown_m = [_HOME_M, *map(_place_m, visits), *route_m, *itertools.chain(*tracks)]
     frame = Frame.around(shown_m, *size)
-    with_ranges = Frame.around([*shown_m, *itertools.chain(*map(_range_corners_m, visits))], *size)
-    if with_ranges.pixels_per_m > _LEAST_SCALE_KEPT * frame.pixels_per_m:
-        frame = with_ranges
+    least_scale = _LEAST_SCALE_KEPT * frame.pixels_per_m
+    ranges_m = [corner for visit in visits for corner in _range_corners_m(visit)]
+    for extent_m in (ranges_m, *(fencing.extents_m() if fencing else ())):
+        wider = Frame.around([*shown_m, *extent_m], *size)
+        if wider.pixels_per_m > least_scale:
+            frame, shown_m = wider, [*shown_m, *extent_m]
     radius = _disc_radius(visits[-1])
     room = _MOST_COVERED * frame.width * frame.height / (math.pi * radius**2)
     numbered = visits
@@ -92,26 +98,38 @@ def draw_field(
     lines = [_line(frame, plan, n, 0, len(plan.stops_of(n)), marks, radius) for n in plan.sorties]
     track = "".join(map(frame.line, tracks))
     reach = _reach(frame, marks) if plan.has_ranges else None
-    return Drawing(frame, lines, marks, radius, _dot_radius(marks), track, "", reach)
+    fenced = fencing.draw(frame) if fencing else None
+    return Drawing(frame, lines, marks, radius, _dot_radius(marks), track, "", reach, fenced)
 
 
-def draw_sheet(plan: Plan, flown: Flown | None, sheet: Sheet) -> Drawing:
+def draw_sheet(plan: Plan, flown: Flown | None, sheet: Sheet, fencing: Fencing | None) -> Drawing:
     """Draw one sheet's stops, with home if that costs little of the scale."""
     places_m = [at for visit in sheet.visits for at in (_place_m(visit), *_stretch_m(visit))]
+    route = plan.route[sheet.sortie - 1]
+    first = plan.stops_of(sheet.sortie).index(sheet.visits[0].stop)
+    end = first + len(sheet.visits)
+    homeward_m = [_HOME_M]
+    if fencing:  # A detour may go far from every sensor.
+        begin, finish = route.uploads[first].begin, route.uploads[end - 1].end
+        places_m += _between_m(route, begin, finish)
+        if first == 0:
+            homeward_m += _between_m(route, 0, begin)
+        if end == len(route.uploads):
+            homeward_m += _between_m(route, finish, len(route.waypoints) - 1)
     frame = Frame.around(places_m, *_SHEET)
-    with_home = Frame.around([_HOME_M, *places_m], *_SHEET)
+    with_home = Frame.around([*homeward_m, *places_m], *_SHEET)
     if with_home.pixels_per_m > 0.8 * frame.pixels_per_m or len(sheet.visits) < 6:
         frame = with_home
     radius = _disc_radius(sheet.visits[-1])
     marks = _marks(frame, sheet.visits, sheet.visits, radius)
-    first = plan.stops_of(sheet.sortie).index(sheet.visits[0].stop)
-    line = _line(frame, plan, sheet.sortie, first, first + len(marks), marks, radius)
+    line = _line(frame, plan, sheet.sortie, first, end, marks, radius)
     others = frame.dots((stop.east_m, stop.north_m) for stop in plan.stops)
     # With more flights than one, which of them visited these stops is not recorded.
     tracks = _tracks(flown) if len(plan.sorties) == 1 else []
     track = "".join(map(frame.line, tracks))
     reach = _reach(frame, marks) if plan.has_ranges else None
-    return Drawing(frame, [line], marks, radius, 3.0, track, others, reach)
+    fenced = fencing.draw(frame) if fencing else None
+    return Drawing(frame, [line], marks, radius, 3.0, track, others, reach, fenced)
 
 
 def _tracks(flown: Flown | None) -> list[list[Point]]:
@@ -125,6 +143,11 @@ def _place_m(visit: Visit) -> Point:
 
 def _stretch_m(visit: Visit) -> list[Point]:
     return [point_m[:2] for point_m in visit.stretch.points_m]
+
+
+def _between_m(route: Sortie, begin: float, end: float) -> list[Point]:
+    piece = replace(route.uploads[0], begin=begin, end=end)
+    return [point_m[:2] for point_m in route.stretch_m(piece)]
 
 
 def _range_corners_m(visit: Visit) -> list[Point]:
@@ -168,21 +191,16 @@ def _line(
 ) -> Line:
     """Draw the sortie's stops from `start` to before `end`, with the legs in and out of them."""
     route = plan.route[sortie - 1]
-
-    def between_m(begin: float, end: float) -> list[Point]:
-        piece = replace(route.uploads[0], begin=begin, end=end)
-        return [point_m[:2] for point_m in route.stretch_m(piece)]
-
     first = route.uploads[start - 1].end if start else 0
     last = route.uploads[end].begin if end < len(route.uploads) else len(route.waypoints) - 1
-    shown_m = between_m(first, last)
+    shown_m = _between_m(route, first, last)
     covered = [frame.origin, *(mark.disc for mark in marks if mark.disc)]
     arrows = (
         _arrow(frame, *leg, covered, radius)
         for leg in itertools.pairwise(map(frame.pixel, shown_m))
     )
     laden = first if start else route.uploads[0].begin
-    outbound_m, carrying_m = between_m(first, laden), between_m(laden, last)
+    outbound_m, carrying_m = _between_m(route, first, laden), _between_m(route, laden, last)
     return Line(
         sortie_colour(sortie), frame.line(outbound_m), frame.line(carrying_m), "".join(arrows)
     )

@@ -40,6 +40,13 @@ class Frame:
     def shows(self, pixel: Point, inset: float = 0.0) -> bool:
         return inset <= pixel[0] <= self.width - inset and inset <= pixel[1] <= self.height - inset
 
+    def bounds_m(self, outset: float) -> tuple[float, float, float, float]:
+        """Return the west, south, east and north of the map and `outset` pixels round it."""
+        (x, y), scale = self.origin, self.pixels_per_m
+        west, east = -outset - x, self.width + outset - x
+        south, north = y - self.height - outset, y + outset
+        return west / scale, south / scale, east / scale, north / scale
+
     @property
     def step_m(self) -> float:
         """The length of the scale bar and of a grid square: 1, 2 or 5 times a power of ten."""
@@ -74,6 +81,13 @@ class Frame:
             path.append(f"L{end[0]:.1f} {end[1]:.1f}")
             pen = end
         return "".join(path)
+
+    def area(self, rings_m: Iterable[Sequence[Point]]) -> str:
+        """Return an SVG path of rings, each of which repeats its first corner at the end."""
+        return "".join(
+            f"M{' '.join(f'{x:.1f} {y:.1f}' for x, y in map(self.pixel, ring_m[:-1]))}z"
+            for ring_m in rings_m
+        )
 
     def dots(self, points_m: Iterable[Point]) -> str:
         """Return an SVG path whose round line caps mark the points in view."""
