@@ -14,12 +14,11 @@ MOST_CORNERS = 100_000
 class Zone:
     """A polygon, whose later `rings` are holes, or else a circle. It holds at every height.
 
-    `name` is for messages, such as "zone 2" or "zone 'Barn'". `keeps_in` is None where a file
-    does not say, until `settled` decides.
+    `name` is for messages, such as "zone 2" or "zone 'Barn'".
     """
 
     name: str
-    keeps_in: bool | None
+    keeps_in: bool
     rings: tuple[Ring, ...] = ()
     centre: GeoPoint | None = None
     radius_m: float = 0.0

@@ -6,7 +6,7 @@ from aoi_planner.field.checks import check_field, check_home, check_position
 from aoi_planner.field.geodesy import distance_m, to_geographic, to_local
 from aoi_planner.field.readers import parse_position, read_field
 from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
-from aoi_planner.field.wording import listed
+from aoi_planner.field.wording import counted, listed, quoted
 
 # Fourteen sensors, in metres from home.
 DEMO_FIELD = Path(__file__).with_name("demo.csv")

@@ -1,9 +1,12 @@
 """One sortie as a ground station's mission file, with the items that the bridge would upload."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
+from aoi_planner.airspace import Zone
 from aoi_planner.bridge import build_mission, home_item
+from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink import Item, mavlink
 from aoi_planner.planning import Plan, to_json
 
@@ -29,7 +32,7 @@ def qgc_plan(plan: Plan, sortie: int) -> str:
             "items": [_simple_item(seq, item) for seq, item in enumerate(items, start=1)],
         },
         # The format calls these two optional, but QGroundControl refuses a file without them.
-        "geoFence": {"version": 2, "circles": [], "polygons": []},
+        "geoFence": _geo_fence(plan),
         "rallyPoints": {"version": 2, "points": []},
     }
     return to_json(document)
@@ -45,6 +48,37 @@ def waypoint_list(plan: Plan, sortie: int) -> str:
         cells = (seq, int(seq == 0), item.frame, item.command, *numbers, int(item.autocontinue))
         lines.append("\t".join(map(str, cells)))
     return "\n".join(lines) + "\n"
+
+
+def _geo_fence(plan: Plan) -> dict[str, object]:
+    circles, polygons = [], []
+    for zone in _simple_zones(plan):
+        entry = {"version": 1, "inclusion": zone.keeps_in}
+        if zone.centre is not None:
+            circle = {"center": _degrees(zone.centre), "radius": zone.radius_m}
+            circles.append(entry | {"circle": circle})
+        else:
+            polygons.append(entry | {"polygon": [_degrees(corner) for corner in zone.rings[0]]})
+    return {"version": 2, "circles": _once(circles), "polygons": _once(polygons)}
+
+
+def _simple_zones(plan: Plan) -> list[Zone]:
+    if not plan.fences:
+        return []
+    from aoi_planner.airspace.fence_files import simple_zones  # Loads shapely.
+
+    assert plan.home is not None
+    return simple_zones(plan.fences, plan.home)
+
+
+def _degrees(point: GeoPoint) -> list[float]:
+    """As fine as a fence item carries them."""
+    return [round(point.latitude_deg, 7), round(point.longitude_deg, 7)]
+
+
+def _once(entries: Sequence[object]) -> list[object]:
+    """The file's zones are often the vehicle's too, and its storage is small."""
+    return list({repr(entry): entry for entry in entries}.values())
 
 
 def _home_and_items(plan: Plan, sortie: int) -> tuple[Item, ...]:

@@ -1,4 +1,4 @@
-"""A field file's bytes, within limits, and its text, in whichever encoding it was saved."""
+"""A file's bytes, within limits, and its text, in whichever encoding it was saved."""
 
 import codecs
 import io
@@ -6,6 +6,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from aoi_planner.errors import InputError
@@ -31,25 +32,45 @@ _NOT_WESTERN = re.compile(
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
-def read_bytes(path: str | Path) -> bytes:
+@dataclass(frozen=True)
+class Purpose:
+    """What a file is read for: its limits, and the words with which it is refused."""
+
+    noun: str
+    formats: str
+    content: str
+    most_bytes: int
+    most_unpacked_bytes: int
+
+
+def _for_field() -> Purpose:
+    return Purpose(
+        "field file", FORMATS, "the sensors' positions", MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+    )
+
+
+def read_bytes(path: str | Path, purpose: Purpose | None = None) -> bytes:
     """Return the file's content. Raises InputError if it is unreadable or too large."""
+    purpose = purpose or _for_field()
     try:
         with Path(path).expanduser().open("rb") as stream:
-            content = stream.read(MAX_FILE_BYTES + 1)
+            content = stream.read(purpose.most_bytes + 1)
     except (OSError, ValueError, RuntimeError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{path}: cannot be read ({reason}); give the path of a field file."
+            f"{path}: cannot be read ({reason}); give the path of a {purpose.noun}."
         ) from error
-    if len(content) > MAX_FILE_BYTES:
+    if len(content) > purpose.most_bytes:
         raise InputError(
-            f"{path}: is larger than {MAX_FILE_BYTES // 10**6} MB; keep only the sensors' "
-            "positions in it."
+            f"{path}: is larger than {purpose.most_bytes // 10**6} MB; keep only "
+            f"{purpose.content} in it."
         )
     return content
 
 
-def decode(content: bytes, encoding: str, source: str) -> tuple[str, bool]:
+def decode(
+    content: bytes, encoding: str, source: str, purpose: Purpose | None = None
+) -> tuple[str, bool]:
     """Return the text, with Unix line ends, and whether Windows-1252 had to be guessed.
 
     It goes by the byte-order mark, else `encoding`, else UTF-8, else what the file declares.
@@ -74,13 +95,15 @@ def decode(content: bytes, encoding: str, source: str) -> tuple[str, bool]:
             "save the file again as UTF-8."
         ) from error
     except (LookupError, ValueError) as error:
+        naming = f"name one as in {option('encoding', 'cp1251')}"
         raise InputError(
-            f"{source}: the encoding {quoted(encoding)} is unknown; name one as in "
-            f"{option('encoding', 'cp1251')}."
+            f"{source}: the encoding {quoted(encoding)} is unknown; "
+            f"{'save the file again as UTF-8' if purpose else naming}."
         ) from error
     start = text[:4096]
     if len(_BINARY.findall(start)) > 2 + len(start) // 100:
-        raise InputError(f"{source}: is not a kind of file that can be read; save it as {FORMATS}.")
+        formats = (purpose or _for_field()).formats
+        raise InputError(f"{source}: is not a kind of file that can be read; save it as {formats}.")
     # Old Windows tools end a file with Ctrl-Z; fixed-width exports pad with NUL.
     text = text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
     return re.sub(r"\r\r\n|\r\n?", "\n", text), is_guessed
@@ -97,8 +120,11 @@ def check_guessed_ids(ids: Iterable[str], source: str) -> None:
             )
 
 
-def unpack(content: bytes, suffixes: tuple[str, ...], source: str) -> dict[str, bytes]:
+def unpack(
+    content: bytes, suffixes: tuple[str, ...], source: str, purpose: Purpose | None = None
+) -> dict[str, bytes]:
     """Return the members of a zip archive whose names end in one of `suffixes`, in order."""
+    purpose = purpose or _for_field()
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             members = [
@@ -107,15 +133,15 @@ def unpack(content: bytes, suffixes: tuple[str, ...], source: str) -> dict[str, 
                 if member.filename.lower().endswith(suffixes)
                 and not member.filename.startswith("__MACOSX/")
             ]
-            if sum(member.file_size for member in members) <= MAX_UNPACKED_BYTES:
+            if sum(member.file_size for member in members) <= purpose.most_unpacked_bytes:
                 return {member.filename: _read_member(archive, member) for member in members}
     except _ZIP_ERRORS as error:
         raise InputError(
             f"{source}: is a damaged or password-protected archive; save it again."
         ) from error
     raise InputError(
-        f"{source}: unpacks to more than {MAX_UNPACKED_BYTES // 10**6} MB; keep only the "
-        "sensors' positions in it."
+        f"{source}: unpacks to more than {purpose.most_unpacked_bytes // 10**6} MB; keep only "
+        f"{purpose.content} in it."
     )
 
 

@@ -89,8 +89,12 @@ def check_size(row_count: int, column_count: int, source: str) -> None:
         raise InputError(f"{source}: has more than {excess}; keep only the sensors to visit.")
 
 
+class TooDeepError(InputError):
+    """Its advice is for a field, so the readers of other files word their own."""
+
+
 def too_deep(source: str) -> InputError:
-    return InputError(
+    return TooDeepError(
         f"{source}: is nested more than {MAX_DEPTH} levels deep; save the sensors as a flat list."
     )
 

@@ -21,23 +21,25 @@ _TYPES = {"featurecollection", "feature", "point", "multipoint", "geometrycollec
 
 def is_geojson(tree: Any) -> bool:
     first = tree[0] if isinstance(tree, list) and tree else tree
-    has_content = {"features", "geometry", "geometries", "coordinates"} & _members(first).keys()
-    return _type(first) in _TYPES and bool(has_content)
+    has_content = {"features", "geometry", "geometries", "coordinates"} & json_members(first).keys()
+    return geojson_type(first) in _TYPES and bool(has_content)
 
 
 def read_geojson(tree: Any, has_epsg: bool, source: str) -> Table:
     """Return the points, with a count of the other features. `has_epsg` overrides the file's."""
     skipped: Counter[str] = Counter()
     table = tabulate(_records(tree, skipped, source), source, has_geometry=True)
-    epsg = None if has_epsg else _declared_epsg(_members(tree).get("crs"), source)
+    epsg = None if has_epsg else declared_epsg(json_members(tree).get("crs"), source)
     return replace(table, notes=skipped_note(skipped), epsg=epsg)
 
 
 def _records(tree: Any, skipped: Counter[str], source: str) -> Iterator[Record]:
-    features = _members(tree).get("features") if _type(tree) == "featurecollection" else tree
-    for number, feature in enumerate(_as_list(features), start=1):
+    features = (
+        json_members(tree).get("features") if geojson_type(tree) == "featurecollection" else tree
+    )
+    for number, feature in enumerate(as_list(features), start=1):
         place = f"feature {number}"
-        members = _members(feature)
+        members = json_members(feature)
         geometry = members.get("geometry") if "geometry" in members else feature
         given = members.get("properties")
         properties = {
@@ -51,17 +53,17 @@ def _records(tree: Any, skipped: Counter[str], source: str) -> Iterator[Record]:
 
 
 def _points(geometry: Any, skipped: Counter[str], where: str) -> Iterator[list[str]]:
-    kind, members = _type(geometry), _members(geometry)
+    kind, members = geojson_type(geometry), json_members(geometry)
     if geometry is None or kind == "feature":
         skipped["empty feature"] += 1
     elif kind in _NOT_POINTS:
         skipped[_NOT_POINTS[kind]] += 1
     elif kind == "geometrycollection":
-        for member in _as_list(members.get("geometries")) or [None]:
+        for member in as_list(members.get("geometries")) or [None]:
             yield from _points(member, skipped, where)
     elif kind in ("point", "multipoint"):
         given = members.get("coordinates")
-        for point in [given] if kind == "point" else _as_list(given) or [given]:
+        for point in [given] if kind == "point" else as_list(given) or [given]:
             if not isinstance(point, list) or len(point) < 2:
                 raise InputError(
                     f"{where}: a point's coordinates are {quoted(str(point))}, but must be "
@@ -75,10 +77,10 @@ def _points(geometry: Any, skipped: Counter[str], where: str) -> Iterator[list[s
         )
 
 
-def _declared_epsg(crs: Any, source: str) -> int | None:
+def declared_epsg(crs: Any, source: str) -> int | None:
     if not crs:
         return None
-    details = _members(_members(crs).get("properties"))
+    details = json_members(json_members(crs).get("properties"))
     name = crs if isinstance(crs, str) else as_text(details.get("name") or details.get("code"))
     if re.search(r"CRS:?84|\b4326$", name, re.I):
         return None
@@ -90,13 +92,13 @@ def _declared_epsg(crs: Any, source: str) -> int | None:
     )
 
 
-def _members(node: Any) -> Mapping[str, Any]:
+def json_members(node: Any) -> Mapping[str, Any]:
     return {key.lower(): value for key, value in node.items()} if isinstance(node, dict) else {}
 
 
-def _type(node: Any) -> str:
-    return as_text(_members(node).get("type")).strip().lower()
+def geojson_type(node: Any) -> str:
+    return as_text(json_members(node).get("type")).strip().lower()
 
 
-def _as_list(node: Any) -> list[Any]:
+def as_list(node: Any) -> list[Any]:
     return node if isinstance(node, list) else [] if node is None else [node]

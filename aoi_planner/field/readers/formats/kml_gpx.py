@@ -46,14 +46,14 @@ def read_kml_or_gpx(text: str, source: str) -> Table:
 def _waypoints(root: Element) -> Iterator[Record]:
     for waypoint in root.iter("wpt"):
         attributes = {name.lower(): value for name, value in waypoint.attrib.items()}
-        elevation = StoredNumber(_text(waypoint, "ele"))
+        elevation = StoredNumber(child_text(waypoint, "ele"))
         coordinates = (attributes.get("lon", ""), attributes.get("lat", ""), elevation)
         properties = {
             node.tag: node.text or ""
             for node in waypoint.iterfind("extensions//*")
             if not len(node)
         }
-        properties["name"] = _text(waypoint, "name")
+        properties["name"] = child_text(waypoint, "name")
         yield f"line {waypoint.get(LINE)}", point_values(coordinates, properties)
 
 
@@ -65,18 +65,15 @@ def _placemarks(
         points = list(placemark.iter("point"))
         if not points and not any(node.tag in _NOT_POINTS for node in placemark.iter()):
             skipped["other placemark"] += 1
-        properties = {node.get("name", ""): _text(node, "value") for node in placemark.iter("data")}
-        properties |= {
-            node.get("name", ""): node.text or "" for node in placemark.iter("simpledata")
-        }
-        if name := _text(placemark, "name"):
+        properties = extended_data(placemark)
+        if name := child_text(placemark, "name"):
             properties = {key: value for key, value in properties.items() if key.lower() != "name"}
             properties["name"] = name
         for number, point in enumerate(points, start=1):
             place = f"line {point.get(LINE) if len(points) > 1 else placemark.get(LINE)}"
             coordinates = _coordinates(point, f"{source}, {place}")
             # In every other mode the altitude is ignored, or is a height above the ground.
-            if _text(point, "altitudemode") != "absolute" and len(coordinates) == 3:
+            if child_text(point, "altitudemode") != "absolute" and len(coordinates) == 3:
                 unused_altitudes += bool(coordinates.pop().strip("+-0."))
             part = number if len(points) > 1 else None
             yield place, point_values(coordinates, properties, part)
@@ -87,8 +84,14 @@ def _placemarks(
         )
 
 
+def extended_data(feature: Element) -> dict[str, str]:
+    """Return the values under a KML element by name, whether or not they have a schema."""
+    plain = {node.get("name", ""): child_text(node, "value") for node in feature.iter("data")}
+    return plain | {node.get("name", ""): node.text or "" for node in feature.iter("simpledata")}
+
+
 def _coordinates(point: Element, where: str) -> list[str]:
-    text = _text(point, "coordinates")
+    text = child_text(point, "coordinates")
     parts = [part.strip() for part in text.removesuffix(",").split(",")]
     if len(parts) not in (2, 3) or any(re.search(r"\s", part) for part in parts):
         raise InputError(
@@ -98,6 +101,6 @@ def _coordinates(point: Element, where: str) -> list[str]:
     return [StoredNumber(part) for part in parts]
 
 
-def _text(parent: Element, tag: str) -> str:
+def child_text(parent: Element, tag: str) -> str:
     child = parent.find(tag)
     return "" if child is None else "".join(child.itertext()).strip()
