@@ -203,6 +203,10 @@ def test_kml_however_it_was_saved(read, encoding):
     assert ["heights of zone 2" in note for note in fence.notes] == [True]
 
 
+def test_a_pasted_block_of_code_is_read(read):
+    assert read(f"```xml\n{KML}\n```\n") == read(KML)
+
+
 def test_kmz_gives_the_zones_of_linked_files(read, tmp_path):
     with zipfile.ZipFile(tmp_path / "zones.kmz", "w") as archive:
         archive.writestr("doc.kml", "<kml><NetworkLink/></kml>")

@@ -19,6 +19,7 @@ from aoi_planner.field.readers import (
     parse_json,
     read_bytes,
     unpack,
+    without_markdown,
 )
 
 MOST_BYTES = 20_000_000
@@ -67,7 +68,7 @@ def _read_kmz(content: bytes, home: GeoPoint, drawing: Drawing) -> None:
 
 
 def _read_text(content: bytes, suffix: str, home: GeoPoint, drawing: Drawing) -> None:
-    text, _ = decode(content, "", drawing.source, _PURPOSE)
+    text = without_markdown(decode(content, "", drawing.source, _PURPOSE)[0])
     start = text.lstrip()[:1]
     if not start:
         raise InputError(f"{drawing.source}: is empty; draw at least one polygon or circle.")

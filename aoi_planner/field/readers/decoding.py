@@ -109,6 +109,11 @@ def decode(
     return re.sub(r"\r\r\n|\r\n?", "\n", text), is_guessed
 
 
+def without_markdown(text: str) -> str:
+    """Remove the backticks that a pasted block of code brings along. The line numbers stay."""
+    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+
+
 def check_guessed_ids(ids: Iterable[str], source: str) -> None:
     """Raise InputError if reading a file as Windows-1252 has plainly garbled one of its ids."""
     for name in ids:

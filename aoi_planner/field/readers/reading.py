@@ -92,8 +92,7 @@ def _read_text(content: bytes, suffix: str, options: FieldSettings, source: str)
 
 
 def _parse(text: str, suffix: str, options: FieldSettings, source: str) -> Table:
-    if text.startswith("```"):  # Pasted with its Markdown fence; the line numbers stay.
-        text = re.sub(r"(?m)^```\w*$", "", text)
+    text = decoding.without_markdown(text)
     start = text.lstrip()[:200]
     if not start:
         raise InputError(f"{source}: is empty; give at least one sensor.")
