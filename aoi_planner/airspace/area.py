@@ -15,6 +15,7 @@ from aoi_planner.model import Floats
 
 _ROUNDING_M = 0.02
 _ARC_SAG = 1.005  # A buffer's arcs are chords, which lie inside the true distance.
+_MOST_MITRE = 1.75  # How far the ends of a mitre that is cut at its limit may then stand.
 _MITRE_LIMIT = 1.5  # One waypoint for a right angle, and two for a sharper one.
 # How far an outline is smoothed, for fewer waypoints: the finest, the usual and the coarsest.
 _FINE_M, _USUAL_M, _COARSE_M = 0.1, 1.5, (4.0, 10.0)
@@ -38,7 +39,6 @@ class Area:
             groups[barrier.margin_m, barrier.is_fence].append(barrier)
         wide = self._frame.buffer(beyond_m + 2 * stray_m)
         self._lawful = {key: _right_side(wide, group) for key, group in groups.items()}
-        self._smoothing_m = _USUAL_M if stray_m else 3 * _FINE_M
 
     def needed_m(self, barrier: Barrier) -> float:
         """Return how far from it a leg must be drawn."""
@@ -67,25 +67,13 @@ class Area:
 
     def lengths_m(self, places_m: Floats) -> Floats:
         """Return the lengths of the shortest ways among these places, which `allows`."""
-        lengths_m = self._corners.lengths_m(places_m)
-        if np.isinf(lengths_m).any() and self._refine():
-            return self.lengths_m(places_m)
-        return lengths_m
+        return self._corners.lengths_m(places_m)
 
     def shortest_m(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """Return the way's places, with both ends; None if there is no way."""
         if self.allows_legs(start_m[None], end_m[None])[0]:
             return np.array([start_m, end_m])
-        way_m = self._corners.shortest_m(start_m, end_m)
-        return self.shortest_m(start_m, end_m) if way_m is None and self._refine() else way_m
-
-    def _refine(self) -> bool:
-        """Smoothing may have closed a narrow gap. Return whether there is a finer outline."""
-        if self._smoothing_m == _FINE_M:
-            return False
-        self._smoothing_m = _FINE_M
-        del self._corners
-        return True
+        return self._corners.shortest_m(start_m, end_m)
 
     @functools.cached_property
     def _drawable(self) -> shapely.Geometry:
@@ -104,19 +92,29 @@ class Area:
 
     @functools.cached_property
     def _corners(self) -> Corners:
-        for smoothing_m in (self._smoothing_m, *_COARSE_M):
-            room = self._frame.buffer(-smoothing_m)
+        """Few corners make few waypoints; a narrow gap, which those would close, gets more."""
+        snug = self._drawable.buffer(-2 * _FINE_M, join_style="mitre").simplify(_FINE_M)
+        for smoothing_m in (_USUAL_M if self._stray_m else 3 * _FINE_M, *_COARSE_M):
+            room, lost_m = self._frame.buffer(-smoothing_m), 0.0
             for (margin_m, _), lawful in self._lawful.items():
                 # A corner is cut towards the fence, so it stands a little farther off than a leg.
                 inset_m = (margin_m + self._stray_m) * _ARC_SAG + 2 * smoothing_m
                 inset = lawful.buffer(-inset_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
                 room &= inset.simplify(smoothing_m)
-            if corners := Corners.of(room, self._drawable):
+                lost_m = max(lost_m, _MOST_MITRE * inset_m + smoothing_m - margin_m - self._stray_m)
+            gaps = _gaps(snug, lost_m) if smoothing_m < _COARSE_M[-1] else shapely.Polygon()
+            if corners := Corners.of(room, snug, gaps, self._drawable):
                 return corners
         raise InputError(
             f"The fences and the ground leave more than {MOST_CORNERS} corners to fly round; "
             "use fewer or plainer zones, or fill the voids of the terrain model."
         )
+
+
+def _gaps(snug: shapely.Geometry, lost_m: float) -> shapely.Geometry:
+    """Return the surroundings of the passages that would close, with that much lost each side."""
+    wide = snug.buffer(-lost_m, quad_segs=4).buffer(1.05 * lost_m + _FINE_M, quad_segs=4)
+    return snug.difference(wide).buffer(lost_m / 2, quad_segs=2)
 
 
 def _right_side(frame: shapely.Geometry, barriers: Sequence[Barrier]) -> shapely.Geometry:

@@ -29,29 +29,36 @@ def are_clear(area: shapely.Geometry, starts_m: Floats, ends_m: Floats) -> NDArr
 
 
 class Corners:
-    """The corners of `room`, joined by the lines that lie in the slightly larger `drawable`."""
+    """The corners of `room`, joined by the lines that lie in the slightly larger `drawable`.
 
-    def __init__(self, room: shapely.Geometry, drawable: shapely.Geometry, bends_m: Floats) -> None:
+    Each of `bends_m` is a corner between its neighbours. The last `snug` are in narrow gaps.
+    """
+
+    def __init__(
+        self, room: shapely.Geometry, drawable: shapely.Geometry, bends_m: Floats, snug: int
+    ) -> None:
         self.room, self._drawable = room, drawable
         shapely.prepare(room)
         self._places_m, self._sides_m = bends_m[:, 1], bends_m[:, ::2] - bends_m[:, 1:2]
+        self._first_snug = len(bends_m) - snug
         self._seen: dict[tuple[float, ...], tuple[NDArray[np.intp], Floats]] = {}
 
     @classmethod
-    def of(cls, room: shapely.Geometry, drawable: shapely.Geometry) -> "Corners | None":
-        """None if there are too many."""
-        polygons = [part for part in shapely.get_parts(room) if part.area]
-        polygons = [each for each in polygons if drawable.intersects(each.representative_point())]
-        bends = [np.empty((0, 3, 2))]
-        for polygon in map(orient, polygons):  # The free side is then on the left of each ring.
-            for ring in (polygon.exterior, *polygon.interiors):
-                at_m = shapely.get_coordinates(ring)[:-1]
-                bend_m = np.stack([np.roll(at_m, 1, axis=0), at_m, np.roll(at_m, -1, axis=0)], 1)
-                bends.append(bend_m[_cross(at_m - bend_m[:, 0], bend_m[:, 2] - at_m) < 0])
-        bends_m = np.concatenate(bends)
-        if len(bends_m) > MOST_CORNERS:
+    def of(
+        cls,
+        room: shapely.Geometry,
+        snug: shapely.Geometry,
+        gaps: shapely.Geometry,
+        drawable: shapely.Geometry,
+    ) -> "Corners | None":
+        """Take the corners of `room`, and those of `snug` within `gaps`. None if too many."""
+        parts = (part for part in shapely.get_parts(room) if part.area)
+        room = shapely.MultiPolygon([p for p in parts if drawable.intersects(p.point_on_surface())])
+        roomy_m, snug_m = _bends_m(room), _bends_m(snug)
+        snug_m = snug_m[shapely.contains_xy(gaps, *snug_m[:, 1].T)]
+        if len(roomy_m) + len(snug_m) > MOST_CORNERS:
             return None
-        return cls(shapely.MultiPolygon(polygons), drawable, bends_m)
+        return cls(room, drawable, np.concatenate([roomy_m, snug_m]), len(snug_m))
 
     def lengths_m(self, places_m: Floats) -> Floats:
         lengths_m = np.linalg.norm(places_m[:, None] - places_m, axis=2)
@@ -94,7 +101,10 @@ class Corners:
         for index in range(count - 1):
             later = np.arange(index + 1, count)
             lines_m = places_m[later] - places_m[index]
-            grazes = _grazes(lines_m, self._sides_m[later]) & _grazes(lines_m, self._sides_m[index])
+            # A snug corner lies beyond the room's outline, so a line to it grazes only there.
+            is_into_gap = (later >= self._first_snug) & (index < self._first_snug)
+            grazes = _grazes(lines_m, self._sides_m[index]) | is_into_gap
+            grazes &= _grazes(lines_m, self._sides_m[later])
             pairs.append(np.column_stack([np.full(grazes.sum(), index), later[grazes]]))
         ends = np.concatenate(pairs)
         firsts, seconds = ends[are_clear(self._drawable, *places_m[ends.T])].T
@@ -118,6 +128,18 @@ class Corners:
             seen = seen[are_clear(self._drawable, starts_m, self._places_m[seen])]
             self._seen[key] = seen, np.linalg.norm(lines_m[seen], axis=1)
         return self._seen[key]
+
+
+def _bends_m(area: shapely.Geometry) -> Floats:
+    """Return each corner that juts into `area`, between its neighbours, as (N, 3, 2)."""
+    bends = [np.empty((0, 3, 2))]
+    # Oriented, the free side is on the left of each ring.
+    for polygon in (orient(part) for part in shapely.get_parts(area) if part.area):
+        for ring in (polygon.exterior, *polygon.interiors):
+            at_m = shapely.get_coordinates(ring)[:-1]
+            bend_m = np.stack([np.roll(at_m, 1, axis=0), at_m, np.roll(at_m, -1, axis=0)], 1)
+            bends.append(bend_m[_cross(at_m - bend_m[:, 0], bend_m[:, 2] - at_m) < 0])
+    return np.concatenate(bends)
 
 
 def _grazes(lines_m: Floats, sides_m: Floats) -> NDArray[np.bool_]:

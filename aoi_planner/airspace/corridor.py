@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from aoi_planner.airspace.terrain import Terrain
+from aoi_planner.airspace.terrain.ground import Terrain
 from aoi_planner.airspace.zones import Fence, Limit
 from aoi_planner.model import Floats
 from aoi_planner.settings import FlightSettings
@@ -52,7 +52,7 @@ class Corridor:
     def check_unit(self, elevations: Sequence[tuple[Floats, float]]) -> None:
         """Raise InputError if these places' elevations show the model to be in feet."""
         if self.terrain:
-            from aoi_planner.airspace.terrain_units import check_unit
+            from aoi_planner.airspace.terrain.units import check_unit
 
             check_unit(self.terrain, elevations)
 

@@ -12,7 +12,7 @@ from aoi_planner.field import GeoPoint
 from aoi_planner.settings import FlightSettings
 
 if TYPE_CHECKING:
-    from aoi_planner.airspace.terrain import Terrain
+    from aoi_planner.airspace.terrain.ground import Terrain
 
 _AROUND_M = 500.0  # Of ground beyond the field, for detours and ranges.
 
@@ -37,7 +37,7 @@ def read_surroundings(
 
         fence = read_fence_file(flight.fence_file, home)
     if flight.terrain_file:
-        from aoi_planner.airspace.terrain_file import read_terrain
+        from aoi_planner.airspace.terrain.reading import read_terrain
 
         easts_m, norths_m = zip((0.0, 0.0), *places_m, strict=True)
         west_m, south_m, east_m, north_m = min(easts_m), min(norths_m), max(easts_m), max(norths_m)

@@ -30,6 +30,7 @@ class Matrix:
         self._places_m = [point.place_m for point in plan.hovering_over(stops).waypoints[:-1]]
         points_m, airspace = np.array(self._places_m), reach.airspace
         self.ways = Ways(plan, airspace, self.model) if airspace else None
+        self._excesses_s: list[float] = []
         if airspace is None:
             return
         lengths_m = airspace.area.lengths_m(points_m[:, :2])
@@ -44,12 +45,17 @@ class Matrix:
         if plan.settings.flight.endurance_s is not None:  # Any sensor may need a sortie of its own.
             self.learn([[node] for node in range(1, len(points_m))])
 
-    def eta(self, rests_s: Sequence[float], *, only_true: bool = False) -> Floats:
-        """Return the solvers' matrix. With `only_true`, the ways not yet found are ruled out."""
+    def eta(self, rests_s: Sequence[float], doubt_s: float = 0.0) -> Floats:
+        """Return the solvers' matrix. The ways not yet found count as `doubt_s` longer."""
         if self.ways is None:
             return self.model.eta(np.array(self._places_m), np.array(rests_s))
-        legs_s = np.where(self._is_true | (not only_true), self._legs_s, _NO_WAY_S)
+        legs_s = self._legs_s + min(doubt_s, _NO_WAY_S) * ~self._is_true
         return self.model.eta_of(legs_s, np.array(rests_s))
+
+    @property
+    def likely_excess_s(self) -> float:
+        """By how much a way that is not yet found will hardly exceed the time taken for it."""
+        return float(np.quantile(self._excesses_s or [0.0], 0.98))
 
     def learn(self, orders: Sequence[Sequence[int]]) -> bool:
         """Find the ways of these sorties. Return whether any was worse than taken."""
@@ -66,5 +72,6 @@ class Matrix:
             if not self._is_true[first, second]:
                 self._tick()
                 way = self.ways.between(self._places_m[first], self._places_m[second])
+                self._excesses_s.append(way.time_s - self._legs_s[first, second] if way else 0.0)
                 self._legs_s[first, second] = way.time_s if way else _NO_WAY_S
                 self._is_true[first, second] = True

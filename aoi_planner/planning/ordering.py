@@ -44,11 +44,12 @@ def ordered(
     rounds = 1 if matrix.ways is None else int(np.clip(_SENSOR_ROUNDS // len(stops), 2, 12))
     limit_s = planner.time_limit_s and planner.time_limit_s / rounds
     search = _Search(plan, stops, matrix, limit_s, cancel, progress)
-    for _ in range(rounds):
-        if search.run():
+    for round_ in range(rounds):
+        is_last = 0 < round_ == rounds - 1  # It bounds nothing, but hardly meets a surprise.
+        if search.run(matrix.likely_excess_s if is_last else 0.0):
             break
     if search.best is None:  # Each order had a way that proved too long, or none.
-        search.run(only_true=True)
+        search.run(math.inf)
     if search.best is None:
         raise search.refusal
     best, solution = search.best
@@ -80,7 +81,7 @@ def check_cancel(cancel: Callable[[], bool] | None) -> None:
 class _Search:
     """Solves a matrix that grows truer, and keeps the best plan that is sound by the true times.
 
-    `exact` is the solution, if any, that the matrix had timed truly with nothing ruled out.
+    `exact` is the solution, if any, that the matrix had timed truly with no way in doubt.
     """
 
     def __init__(
@@ -106,12 +107,12 @@ class _Search:
         }
         self._bounds_s: list[tuple[int, float]] = []  # For that many sorties or fewer.
 
-    def run(self, *, only_true: bool = False) -> bool:
+    def run(self, doubt_s: float) -> bool:
         """Return whether another run could find nothing new."""
         plan, stops = self._plan, self._stops
-        solution, orders = self._solve(only_true)
+        solution, orders = self._solve(doubt_s)
         is_settled = not self._matrix.learn(orders)
-        if not only_true:
+        if not doubt_s:
             self._bounds_s.append((len(orders), solution.lower_bound))
             self.exact = solution if is_settled else None
         sorties = [[stops[index - 1] for index in order] for order in orders]
@@ -130,9 +131,9 @@ class _Search:
         bounds_s = [each for count, each in self._bounds_s if count >= len(plan.sorties)]
         return min(max(bounds_s, default=0.0), plan.value_s)
 
-    def _solve(self, only_true: bool) -> tuple[Solution | SortieSolution, list[list[int]]]:
+    def _solve(self, doubt_s: float) -> tuple[Solution | SortieSolution, list[list[int]]]:
         plan, matrix, endurance_s = self._plan, self._matrix, self._plan.settings.flight.endurance_s
-        longest = eta = matrix.eta([stop.dwell_s for stop in self._stops], only_true=only_true)
+        longest = eta = matrix.eta([stop.dwell_s for stop in self._stops], doubt_s)
         if endurance_s is None:
             solution = solve(eta, plan.objective, *self._how, **self._options)
             return solution, [solution.order]
@@ -140,7 +141,7 @@ class _Search:
 
         self.cutting_solvers = CUTTING_SOLVERS
         if plan.settings.hover.until_upload:
-            longest = matrix.eta(list(map(plan.longest_hover_s, self._stops)), only_true=only_true)
+            longest = matrix.eta(list(map(plan.longest_hover_s, self._stops)), doubt_s)
         problem = _sortie_problem(plan, matrix.model, self._stops, eta, longest, endurance_s)
         sorties = solve_sorties(problem, *self._how, **self._options)
         return sorties, sorties.routes

@@ -2,13 +2,20 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from aoi_planner.airspace import Fence, Surroundings
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import GeoPoint
 from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
 from aoi_planner.settings import Settings
+
+
+def fences_of(surroundings: Surroundings | None, vehicle: Vehicle) -> tuple[Fence, ...]:
+    """Return the file's fence, whose keep-in zones combine as the vehicle's, and the vehicle's."""
+    own = surroundings.fence if surroundings else None
+    from_file = replace(own, is_union=vehicle.unites_keep_ins) if own else None
+    return tuple(fence for fence in (from_file, vehicle.fence) if fence)
 
 
 @dataclass(frozen=True)
@@ -84,9 +91,7 @@ class Plan:
 
     @property
     def fences(self) -> tuple[Fence, ...]:
-        """The file's and the vehicle's, as far as there are any."""
-        own = self.surroundings.fence if self.surroundings else None
-        return tuple(fence for fence in (own, self.vehicle.fence) if fence)
+        return fences_of(self.surroundings, self.vehicle)
 
     @property
     def has_ranges(self) -> bool:

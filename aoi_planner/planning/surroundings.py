@@ -16,7 +16,7 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 from aoi_planner.model import HOVER_RADIUS_M, Floats
-from aoi_planner.planning.plan import Plan
+from aoi_planner.planning.plan import Plan, fences_of
 from aoi_planner.planning.route import Sortie
 from aoi_planner.settings import FlightSettings, Settings
 
@@ -88,7 +88,7 @@ def airspace_for(
 ) -> Airspace | None:
     if home is None or not (surroundings or vehicle.fence):
         return None
-    own = vehicle.fence, vehicle.unites_keep_ins, stray_m(flight, vehicle)
+    own = fences_of(surroundings, vehicle), stray_m(flight, vehicle)
     return _airspace(surroundings, home, flight, *own, threading.get_ident())
 
 
@@ -97,15 +97,11 @@ def _airspace(
     surroundings: Surroundings | None,
     home: GeoPoint,
     flight: FlightSettings,
-    vehicle_fence: Fence | None,
-    unites_keep_ins: bool,
+    fences: tuple[Fence, ...],
     stray: float,
     thread: int,  # Each has its own, as shapely's prepared shapes cannot be shared.
 ) -> Airspace:
-    surroundings = surroundings or Surroundings(home)
-    from_file = surroundings.fence and replace(surroundings.fence, is_union=unites_keep_ins)
-    fences = [fence for fence in (from_file, vehicle_fence) if fence]
-    return make_airspace(surroundings, fences, home, flight, stray)
+    return make_airspace(surroundings or Surroundings(home), fences, home, flight, stray)
 
 
 def route_m(airspace: Airspace, sortie: Sortie) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -92,14 +93,16 @@ class _Returns:
         self.meets_ground = self.heights_m < self.peaks_m + least_m
 
     def named(self, marks: NDArray[np.bool_]) -> Iterator[str]:
-        """Name each run of marked places by the sensors before and after it."""
+        """Name each run of marked places by the sensors along it, or else on either side."""
         edges = np.flatnonzero(np.diff(np.r_[False, marks, False]))
         uploads, counts = self._sortie.uploads, np.arange(len(self._knots_m))
         ids = ["home", *(upload.stop.id for upload in uploads), "home"]
-        ats_m = np.interp([upload.begin for upload in uploads], counts, self._knots_m)
+        ats_m = np.interp([upload.begin for upload in uploads], counts, self._knots_m).tolist()
         sortie = f" of sortie {uploads[0].stop.sortie}" * self._has_several
         for first, end in zip(edges[::2], edges[1::2], strict=True):
             from_m, to_m = self._alongs_m[first], self._alongs_m[end - 1]
-            before, after = np.searchsorted(ats_m, from_m), np.searchsorted(ats_m, to_m, "right")
+            before, after = bisect.bisect_left(ats_m, from_m), bisect.bisect_right(ats_m, to_m)
             between = f"between {ids[before]} and {ids[after + 1]}"
+            if after > before:
+                between = f"by {ids[before + 1]}" + f" up to {ids[after]}" * (after > before + 1)
             yield f"{from_m:.0f} to {to_m:.0f} m along the route{sortie} ({between})"

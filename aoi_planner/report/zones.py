@@ -1,12 +1,11 @@
 """A plan's fences as every output shows them: rings on Earth, and a few words."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import PurePath
 
 from aoi_planner.airspace import Fence, Ring, Zone
 from aoi_planner.field import GeoPoint, to_geographic
-from aoi_planner.planning import Plan
 
 KEEP_IN, KEEP_OUT = "keep_in", "keep_out"
 # A circle's polygon strays this little from it, unless that takes too many sides.
@@ -28,11 +27,6 @@ class Outline:
     kind: str
     rings: tuple[Ring, ...]
     group: tuple[int, int]
-
-
-def as_planned(plan: Plan) -> tuple[Fence, ...]:
-    """Return the plan's fences; a file's keep-in zones combine as the vehicle's would."""
-    return tuple(replace(fence, is_union=plan.vehicle.unites_keep_ins) for fence in plan.fences)
 
 
 def list_outlines(fences: tuple[Fence, ...], home: GeoPoint) -> list[Outline]:

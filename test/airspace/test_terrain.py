@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import shapely
 
-from aoi_planner.airspace import terrain_file, terrain_outline
-from aoi_planner.airspace.terrain_file import read_terrain
+from aoi_planner.airspace.terrain import outline, reading
+from aoi_planner.airspace.terrain.reading import read_terrain
 from aoi_planner.field import DEMO_HOME
 
 pytest.importorskip("rasterio")
@@ -38,7 +38,7 @@ def truth_m(terrain, places_m, method="bilinear"):
 def model(tmp_path, monkeypatch):
     def read(height_of, most_cells=None, bounds_m=BOUNDS_M, half_m=180, **options):
         if most_cells:
-            monkeypatch.setattr(terrain_file, "MOST_CELLS_KEPT", most_cells)
+            monkeypatch.setattr(reading, "MOST_CELLS_KEPT", most_cells)
         path = write_model(tmp_path / "model.tif", height_of, half_m=half_m, **options)
         return read_terrain(path, DEMO_HOME, bounds_m)
 
@@ -150,7 +150,7 @@ def test_speckle_is_left_out_without_costing_a_plain_edge_its_detail(model, monk
     terrain, places_m = model(speckled, cell_m=1), scattered(20_000)
     east = shapely.box(0, -100, 100, 100)
     whole = terrain.area()
-    monkeypatch.setattr(terrain_outline, "MOST_CORNERS", 1000)
+    monkeypatch.setattr(outline, "MOST_CORNERS", 1000)
     area = terrain.area()
     assert whole.is_valid and area.is_valid
     assert shapely.get_num_coordinates(area) < 1500 < shapely.get_num_coordinates(whole)

@@ -5,9 +5,9 @@ import zipfile
 import numpy as np
 import pytest
 
-from aoi_planner.airspace import terrain_file
-from aoi_planner.airspace.terrain_file import read_terrain
-from aoi_planner.airspace.terrain_units import FOOT_M, check_unit
+from aoi_planner.airspace.terrain import reading
+from aoi_planner.airspace.terrain.reading import read_terrain
+from aoi_planner.airspace.terrain.units import FOOT_M, check_unit
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_HOME, GeoPoint
 
@@ -287,7 +287,7 @@ def test_home_must_be_on_known_ground(tif):
 
 
 def test_too_many_cells(tif, monkeypatch):
-    monkeypatch.setattr(terrain_file, "MOST_CELLS_READ", 100)
+    monkeypatch.setattr(reading, "MOST_CELLS_READ", 100)
     assert_refused(write(tif), "the limit is 100")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from aoi_planner import plan_field
-from aoi_planner.bridge import State, VehicleFound
+from aoi_planner.bridge import Landed, State, VehicleFound
 from aoi_planner.bridge.progress.store import ProgressStore
 from aoi_planner.errors import Code
 from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
@@ -122,7 +122,8 @@ def test_the_rest_of_a_sortie_is_led_round_and_over_after_a_restart(values, tmp_
     away = [point for point in rig.track if np.hypot(*point[:2]) > 5]
     assert room_m(WALL, away) >= 10
     assert heights_m(files["flight__terrain_file"], away).min() >= 15
-    assert max(point[1] for point in away) < 200
+    saved_s = plan.flight_time_s - rig.of_type(Landed)[-1].flown.sortie_times_s[-1]
+    assert saved_s > (0 if values else 15)  # In passing, the first sensor lies on the way.
 
 
 def test_a_mission_into_the_ground_or_without_its_model_is_refused(tmp_path):
@@ -159,3 +160,12 @@ def test_no_wait_for_a_late_upload_breaches_a_fence(autopilot):
     rig.land()
     assert room_m(zones, rig.track) > 0 and not rig.breached
     assert set(rig.status.missed) == set(places)
+
+
+def test_a_mission_that_px4_itself_finds_infeasible_is_reported():
+    rig = fenced("px4", [], GF_MAX_HOR_DIST=50)
+    rig.downlink.drops = lambda message: getattr(message, "param_id", "") == "GF_MAX_HOR_DIST"
+    rig.load(make_plan("px4", PLACES))
+    reply = rig.ask("start")
+    assert reply.code is Code.COMMAND_REFUSED and "refused to start the mission" in reply.text
+    assert not rig.vehicle.armed

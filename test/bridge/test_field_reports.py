@@ -113,7 +113,7 @@ def test_a_disarming_in_the_air_is_told_from_the_fall(rig):
 
 @pytest.mark.parametrize("fence", [{"FENCE_RADIUS": 70}, {"FENCE_ALT_MAX": 8}])
 def test_an_abort_quotes_the_fence_and_nothing_from_before_arming(fence):
-    rig = Rig("ardupilot", parameters={"FENCE_ENABLE": 1, **fence})
+    rig = Rig("ardupilot", parameters=fence)
     rig.vehicle.arming_refusal = "Compass not calibrated"
     rig.load(make_plan("ardupilot"))
     rig.bridge.request(Request.START)
@@ -124,6 +124,8 @@ def test_an_abort_quotes_the_fence_and_nothing_from_before_arming(fence):
     )
     rig.run(0.5)
     rig.vehicle.arming_refusal = ""
+    rig.run_until(lambda: rig.vehicle.position_m[2] > 1)
+    rig.from_ground_station(mavlink.MAVLink_param_set_message(1, 1, b"FENCE_ENABLE", 1, 9))
     aborted = rig.land().flown.aborted
     assert said(rig, "Compass")
     assert "fence breached" in aborted.lower()

@@ -72,7 +72,10 @@ def test_a_slow_port_is_named_and_its_landing_is_a_landing(boot, fly, near):
 
 @copter
 def test_a_fence_breach_is_quoted(boot, fly, near):
-    flight = fly(near, boot(FENCE_ENABLE=1, FENCE_RADIUS=70), "--start", *LOW)
+    station = boot(FENCE_RADIUS=70)
+    flight = fly(near, station, "--start", *LOW)
+    flight.says("Flying the mission")
+    station.set_parameter("FENCE_ENABLE", 1)
     aborted = flight.document(exit_code=1)["aborted"]
     assert "fence breached" in aborted.lower()
     assert "PreArm" not in aborted

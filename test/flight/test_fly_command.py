@@ -92,13 +92,3 @@ def test_the_ground_stations_failsafe_fires_with_the_bridge_running_and_wins(
     document = flight.document(exit_code=1)
     assert "failsafe" in document["aborted"]
     assert len(document["missed"]) == 2
-
-
-@pytest.mark.parametrize("kind", ["sim-px4", "px4"])
-def test_a_mission_that_px4_stores_but_finds_infeasible_is_reported(boot, fly, long_legs):
-    station = boot(GF_MAX_HOR_DIST=50, GF_ACTION=2)
-    flight = fly(long_legs, station, "--start")
-    assert flight.finish() == 1
-    assert "refused to start the mission" in flight.stderr
-    assert flight.document(exit_code=1)["code"] == "command_refused"
-    assert not station.ever_armed

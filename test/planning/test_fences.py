@@ -62,7 +62,7 @@ def test_a_fence_that_is_in_nobodys_way_changes_nothing(planned):
 
 @pytest.mark.parametrize("objective", ["average", "max"])
 def test_the_order_counts_the_detours_and_its_proof_holds(planned, autopilot, objective):
-    places = {"a": (20, 60), "b": (80, 60), "c": (20, -20), "d": (80, -20), "e": (-60, 90)}
+    places = {"a": (20, 60), "b": (80, 60), "c": (20, -20), "d": (80, -20)}
     values = {"planner__objective": objective, "flight__wind_speed_mps": 3}
     plan = planned(WALL, places, Vehicle(autopilot), **values)
     free = [stop.id for stop in planned([], places, Vehicle(autopilot), **values).stops]
@@ -189,15 +189,16 @@ def test_a_detour_counts_against_the_battery(planned):
 
 def test_the_stretch_from_which_a_return_would_cross_a_fence_is_named(planned, autopilot):
     (warning,) = planned(WALL, {"a": (100, 0)}, Vehicle(autopilot)).warnings
-    assert "(between home and home)" not in warning
+    assert "(by a)" in warning
     assert {"px4": "RTL_TYPE", "ardupilot": "OA_TYPE"}[autopilot] in warning
     first_m, last_m = (int(word) for word in warning.split() if word.isdecimal() and len(word) > 1)
-    assert 160 < first_m < 215 and 520 < last_m < 575  # Of 740 m: all that lies behind the wall.
+    # From the middle of the wall's end, on the way out, to the same place on the way back.
+    assert (first_m, last_m) == pytest.approx((190, 580), abs=15)
     assert planned(WALL, {"a": (-100, 0)}, Vehicle(autopilot)).warnings == ()
 
 
 def test_a_return_that_would_climb_past_the_height_limit_is_named(planned):
-    vehicle = replace(limited(max_height=35), autopilot="px4")
+    vehicle = replace(limited(max_height=35), autopilot="px4", parameters={"RTL_RETURN_ALT": 60})
     (warning,) = planned([], {"a": (100, 0)}, vehicle).warnings
     assert "past MAX_HEIGHT (35 m); lower RTL_RETURN_ALT to 30" in warning
 

@@ -17,7 +17,7 @@ import pytest
 from shapely.geometry import Point, Polygon
 
 from aoi_planner.airspace import Fence, Limit, Surroundings, Zone
-from aoi_planner.airspace.terrain_file import read_terrain
+from aoi_planner.airspace.terrain.reading import read_terrain
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import (
     DEMO_FIELD,

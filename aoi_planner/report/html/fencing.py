@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from aoi_planner.field import GeoPoint
 from aoi_planner.planning import Plan
 from aoi_planner.report.html.frame import Frame, Point
-from aoi_planner.report.zones import KEEP_IN, Outline, as_planned, list_outlines
+from aoi_planner.report.zones import KEEP_IN, Outline, list_outlines
 
 # Zones are cut this many pixels outside the map, where the cut's outline does not show.
 _BLEED = 6.0
@@ -36,7 +36,7 @@ class Fencing:
     def of(cls, plan: Plan) -> "Fencing | None":
         """Return None for a plan with no zones, which then needs no shapely."""
         home = plan.home
-        outlines = list_outlines(as_planned(plan), home) if home else []
+        outlines = list_outlines(plan.fences, home) if home else []
         return cls(outlines, home) if home and outlines else None
 
     def extents_m(self) -> Iterator[list[Point]]:

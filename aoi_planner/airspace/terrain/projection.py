@@ -15,8 +15,8 @@ from pyproj.enums import TransformDirection
 from pyproj.exceptions import ProjError
 from pyproj.transformer import TransformerGroup
 
-from aoi_planner.airspace.terrain_frame import Points
-from aoi_planner.airspace.terrain_source import UnusableError
+from aoi_planner.airspace.terrain.frame import Points
+from aoi_planner.airspace.terrain.source import UnusableError
 from aoi_planner.field import GeoPoint
 
 _WGS84 = Geod(ellps="WGS84")

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyproj import CRS
 
-from aoi_planner.airspace.terrain import Terrain
-from aoi_planner.airspace.terrain_source import UnusableError
+from aoi_planner.airspace.terrain.ground import Terrain
+from aoi_planner.airspace.terrain.source import UnusableError
 from aoi_planner.errors import InputError
 
 FOOT_M = 0.3048

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import ndimage
 from shapely.geometry.base import BaseGeometry
 
-from aoi_planner.airspace.terrain_frame import TOLERANCE_M, Frame
-from aoi_planner.airspace.terrain_grid import Grid, Heights
-from aoi_planner.airspace.terrain_outline import outline
+from aoi_planner.airspace.terrain.frame import TOLERANCE_M, Frame
+from aoi_planner.airspace.terrain.grid import Grid, Heights
+from aoi_planner.airspace.terrain.outline import outline
 
 Floats = NDArray[np.float64]
 

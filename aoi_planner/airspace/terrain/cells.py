@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from aoi_planner.airspace.terrain_grid import Grid, Heights, gather
+from aoi_planner.airspace.terrain.grid import Grid, Heights, gather
 
 # No land lies outside these, so they catch most marks for no data that a file does not declare.
 LOWEST_LAND_M, HIGHEST_LAND_M = -500.0, 9000.0

@@ -12,7 +12,7 @@ from typing import Any
 from xml.etree import ElementTree
 from zipfile import BadZipFile, ZipFile, is_zipfile
 
-from aoi_planner.airspace.terrain_ascii import ascii_fault
+from aoi_planner.airspace.terrain.ascii_grid import ascii_fault
 
 # GDAL's other drivers include web services, which a small local file can describe.
 _DRIVERS = (

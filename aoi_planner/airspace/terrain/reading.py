@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from aoi_planner.airspace.terrain import Terrain
-from aoi_planner.airspace.terrain_cells import HIGHEST_LAND_M, LOWEST_LAND_M, Band
-from aoi_planner.airspace.terrain_frame import Bounds, Frame, extent, fit_frame, lattice
-from aoi_planner.airspace.terrain_grid import Grid
-from aoi_planner.airspace.terrain_projection import Projection, crs_of, offline_projections
-from aoi_planner.airspace.terrain_source import UnusableError, height_band, open_model
-from aoi_planner.airspace.terrain_units import height_unit_m
+from aoi_planner.airspace.terrain.cells import HIGHEST_LAND_M, LOWEST_LAND_M, Band
+from aoi_planner.airspace.terrain.frame import Bounds, Frame, extent, fit_frame, lattice
+from aoi_planner.airspace.terrain.grid import Grid
+from aoi_planner.airspace.terrain.ground import Terrain
+from aoi_planner.airspace.terrain.projection import Projection, crs_of, offline_projections
+from aoi_planner.airspace.terrain.source import UnusableError, height_band, open_model
+from aoi_planner.airspace.terrain.units import height_unit_m
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 

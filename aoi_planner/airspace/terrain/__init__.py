@@ -1,0 +1,1 @@
+"""An elevation model: its file, and the ground that it gives."""
