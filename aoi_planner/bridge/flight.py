@@ -56,6 +56,7 @@ class Flight:
         self._takeover_s: float | None = None
         self._speed_check_s = math.inf
         self._failed_jump: Jump | None = None
+        self._standing = ""
         connection.commander.asked_mode = None
         machine.move(Change.FLIGHT_BEGAN, _DETAILS[Request.RESUME])
         if tracker.record.overridden or not self._telemetry.in_mission_mode:
@@ -108,7 +109,11 @@ class Flight:
         if not self._connection.up:
             return f"The link is down, so the vehicle is not seen. Before that: {detail}"
         if self._stands_armed and self._telemetry.armed:
-            return f"{STILL_ARMED}, {self.tracker.home_distance_m():.0f} m from home."
+            # Said once, though the fix wanders.
+            away = f"{STILL_ARMED}, {self.tracker.home_distance_m():.0f} m from home."
+            self._standing = self._standing or away
+            return self._standing
+        self._standing = ""
         return detail
 
     def request(self, request: Request) -> None:

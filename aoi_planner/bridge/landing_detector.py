@@ -7,6 +7,7 @@ from aoi_planner.model import HOVER_SPEED_MPS
 
 _AIRBORNE_M = 1.0
 _DATED_S = 5.0  # A touchdown is dated only if it was seen to within this.
+_HOME_JUMP_M = 4.0  # PX4 corrects its home's height by metres, at a touchdown too.
 _FALLING_MPS = 5.0  # Faster than any autopilot lands.
 
 
@@ -52,5 +53,5 @@ class LandingDetector:
         self.airborne |= abs(fix.height_m) > _AIRBORNE_M and fix.speed_mps > HOVER_SPEED_MPS
         self.fell |= -fix.climb_mps > _FALLING_MPS
         if before and fix.time_s > before.time_s:
-            drop_m = before.height_m - fix.height_m - _AIRBORNE_M
+            drop_m = before.height_m - fix.height_m - _HOME_JUMP_M
             self.fell |= drop_m > _FALLING_MPS * (fix.time_s - before.time_s)

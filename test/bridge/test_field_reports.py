@@ -275,3 +275,18 @@ def test_a_stream_whose_request_was_lost_or_undone_is_asked_for_again():
     rig.from_ground_station(mavlink.MAVLink_request_data_stream_message(1, 1, 0, 1, 1))
     rig.run(25)
     assert rig.bridge.connection.streams.rate_hz("GLOBAL_POSITION_INT") == pytest.approx(10, abs=1)
+
+
+def test_a_jump_of_homes_height_at_the_touchdown_is_no_fall():
+    rig = Rig("px4")
+    rig.take_off()
+    rig.fly_to_leg(3)
+    pack = rig.from_vehicle
+
+    def with_home_too_low(message):
+        if message.get_type() == "GLOBAL_POSITION_INT" and not rig.vehicle.is_landed:
+            message.relative_alt += 1800
+        return pack(message)
+
+    rig.from_vehicle = with_home_too_low
+    assert rig.land().flown.aborted == ""

@@ -9,7 +9,7 @@ from support.terrain import write_model
 
 FIELD = "id,x,y\nwest,-70,110\neast,110,110\n"
 WALL = [("out", box(10, 60, 30, 170))]
-ENABLED = {"px4": {"GF_ACTION": 2}, "ardupilot": {"FENCE_ENABLE": 1}}
+ENABLED = {"px4": {"GF_ACTION": 2}, "ardupilot": {"FENCE_ENABLE": 1, "FENCE_RADIUS": 300}}
 REAL = ["px4", "ardupilot"]
 
 
@@ -22,7 +22,7 @@ def field(tmp_path):
 @pytest.fixture
 def fenced(kind, boot):
     def start(zones, **parameters):
-        station = boot(**ENABLED[kind.removeprefix("sim-")], **parameters)
+        station = boot(**ENABLED[kind.removeprefix("sim-")] | parameters)
         station.store_fence(zones)
         return station
 

@@ -15,6 +15,7 @@ from aoi_planner.planning.document import plan_document, plan_from_document, pla
 from aoi_planner.planning.route import Waypoint
 from aoi_planner.planning.timing import timed
 from aoi_planner.report.html.drawing import WIDE, draw_field
+from aoi_planner.report.html.fencing import Fencing
 from aoi_planner.report.html.visits import list_sheets, list_visits
 from aoi_planner.report.maps import route_geojson
 from support.rig import make_plan
@@ -53,7 +54,9 @@ def test_a_waypoint_that_is_no_sensor_is_kept_drawn_exported_and_flown(rig):
     assert plan.max_age_s > straight.max_age_s + 10
     line = json.loads(route_geojson(plan))["features"][-1]["geometry"]["coordinates"]
     assert len(line) == 6
-    drawing = draw_field(plan, None, list_sheets(plan, list_visits(plan, None)), WIDE)
+    drawing = draw_field(
+        plan, None, list_sheets(plan, list_visits(plan, None)), WIDE, Fencing.of(plan)
+    )
     assert len(re.findall(r"-?[\d.]+", drawing.lines[0].carrying)) == 2 * 5
     rig.take_off(plan)
     rig.run_until(lambda: math.dist(rig.vehicle.position_m, (-70, 20, 15)) < 4)

@@ -16,6 +16,7 @@ from aoi_planner.model import HOVER_RADIUS_M, Airframe
 
 # These are the simulated (SIH) quadcopter's, as averages over flights.
 LEAN_LAG_S = 0.15
+SLOPE_SPEED_SHARE = 0.96  # Of the vertical limit on a leg: a noisy height slows the target's clock.
 _SETTING_OFF_S = 0.7  # It gathers speed more slowly after the take-off than after a hold.
 # Until two minutes after lift-off PX4 keeps correcting home's height. Each correction moves the
 # waypoints up or down, and the vehicle brakes for one that is near.
@@ -97,8 +98,8 @@ class _Flight:
         self._step_s = loops.step_s
         self._accel_mps2, self._jerk_mps3 = parameter("MPC_ACC_HOR"), parameter("MPC_JERK_AUTO")
         self._turn_mps2 = self._accel_mps2 * parameter("MPC_XY_TRAJ_P")
-        self._up = parameter("MPC_Z_V_AUTO_UP"), parameter("MPC_ACC_UP_MAX")
-        self._down = parameter("MPC_Z_V_AUTO_DN"), parameter("MPC_ACC_DOWN_MAX")
+        self._up = SLOPE_SPEED_SHARE * parameter("MPC_Z_V_AUTO_UP"), parameter("MPC_ACC_UP_MAX")
+        self._down = SLOPE_SPEED_SHARE * parameter("MPC_Z_V_AUTO_DN"), parameter("MPC_ACC_DOWN_MAX")
         self._height_radius_m = parameter("NAV_MC_ALT_RAD")
         self._stalling_error_m = parameter("MPC_XY_ERR_MAX")
 

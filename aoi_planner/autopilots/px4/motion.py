@@ -66,7 +66,8 @@ class Px4Motion:
             # The path is straight, so the vertical speed limit also bounds the ground speed.
             vertical_mps = np.where(rise_m > 0, self._up.speed_mps, self._down.speed_mps)
             slope = np.abs(rise_m) / np.maximum(run_m, _LEAST_M)
-            ground_speed_mps = 1 / np.maximum(1 / ground_speed_mps, slope / vertical_mps)
+            slope_s_per_m = slope / (stepped.SLOPE_SPEED_SHARE * vertical_mps)
+            ground_speed_mps = 1 / np.maximum(1 / ground_speed_mps, slope_s_per_m)
             vertical_s = _vertical_s(self._up, rise_m) + _vertical_s(self._down, -rise_m)
         level_s = leg.leg_s(self._level, self._tracking, run_m, ground_speed_mps)
         moving_s: Floats = np.maximum(level_s, vertical_s)
