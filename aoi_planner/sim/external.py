@@ -53,4 +53,10 @@ def simulator_command(
     environment.update(
         PX4_SYS_AUTOSTART="10040", PX4_SIM_MODEL="sihsim_quadx", PX4_SIMULATOR="sihsim"
     )
-    return Command([str(program), "-d", str(program.parent.parent / "etc")], environment)
+    etc = program.parent.parent / "etc"
+    scripts = etc / "init.d-posix"
+    # Before 1.16, which gave SIH a script of its own, its home is in whole degrees x 10^7.
+    if (scripts / "px4-rc.simulator").is_file() and not (scripts / "px4-rc.sihsim").is_file():
+        environment["PX4_HOME_LAT"] = str(round(home.latitude_deg * 1e7))
+        environment["PX4_HOME_LON"] = str(round(home.longitude_deg * 1e7))
+    return Command([str(program), "-d", str(etc)], environment)
