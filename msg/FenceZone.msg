@@ -1,6 +1,5 @@
 # One zone of a fence: a polygon, or else a circle. It holds at every height.
 
-uint8 UNSTATED=0          # It keeps in if it holds home, and keeps out otherwise.
 uint8 KEEP_IN=1
 uint8 KEEP_OUT=2
 

@@ -9,11 +9,7 @@ from aoi_planner.autopilots import VEHICLE_FENCE
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 
-_KINDS = {
-    None: msg.FenceZone.UNSTATED,
-    True: msg.FenceZone.KEEP_IN,
-    False: msg.FenceZone.KEEP_OUT,
-}
+_KINDS = {True: msg.FenceZone.KEEP_IN, False: msg.FenceZone.KEEP_OUT}
 _KEEPS_IN = {kind: keeps_in for keeps_in, kind in _KINDS.items()}
 _LIMITS = ("max_range", "max_height", "min_height")
 
@@ -87,7 +83,7 @@ def _ring_spans(message: msg.FenceZone) -> list[tuple[int, int]]:
 def _fault(message: msg.FenceZone) -> str:
     latitudes, longitudes = message.latitudes, message.longitudes
     if message.kind not in _KEEPS_IN:
-        return f"has the kind {message.kind}, not KEEP_IN, KEEP_OUT or UNSTATED"
+        return f"has the kind {message.kind}, not KEEP_IN or KEEP_OUT"
     if len(latitudes) != len(longitudes):
         return f"has {len(latitudes)} latitudes, but {len(longitudes)} longitudes"
     for latitude, longitude in zip(latitudes, longitudes, strict=True):

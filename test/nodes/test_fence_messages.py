@@ -16,7 +16,7 @@ OUTLINE = (GeoPoint(47, 8), GeoPoint(47, 8.1), GeoPoint(47.1, 8.1), GeoPoint(47.
 HOLE = (GeoPoint(47.01, 8.01), GeoPoint(47.01, 8.02), GeoPoint(47.02, 8.02))
 FENCE = Fence(
     "farm.kml",
-    (Zone("zone 1", True, (OUTLINE, HOLE)), Zone("zone 2", None, centre=HOLE[0], radius_m=20)),
+    (Zone("zone 1", True, (OUTLINE, HOLE)), Zone("zone 2", False, centre=HOLE[0], radius_m=20)),
     is_union=True,
     max_range=Limit(300, "FENCE_RADIUS"),
     min_height=Limit(0, "FENCE_ALT_MIN"),
