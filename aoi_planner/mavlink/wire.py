@@ -34,6 +34,7 @@ class EventMessage(_dialect.MAVLink_message):  # type: ignore[misc]
 
 
 mavlink.mavlink_map[EventMessage.id] = EventMessage
+mavlink.MAV_PROTOCOL_CAPABILITY_PARAM_ENCODE_BYTEWISE = 16  # pymavlink 2.4.41 lacks this name.
 
 
 def sender(message: Message) -> tuple[int, int]:
