@@ -27,6 +27,7 @@ KEPT = Allowance(3.0, 1.5)  # For a leg that is there. Any part of a new one pas
 NEW = Allowance(KEPT.side_m + _STEP_M, 2.0)
 _SLACK_M = 6.0  # A new waypoint stands this far inside a limit, so that few are needed.
 _SNAP_M = 25.0
+_CLIFF_ROOM_M, _CLIFF_SLOPE = 6.0, 2.0
 _NEAR_HOME_M = 25.0  # Within this, the limits ease to the height of the take-off.
 _ANTENNA_M = 1.0
 _MOST_RAY_STEPS = 400
@@ -129,12 +130,17 @@ class Corridor:
 
     def _over_ground_m(self, places_m: Floats, allowance: Allowance) -> tuple[Floats, Floats]:
         assert self.terrain is not None
-        flight, (side_m, spare_m) = self._flight, allowance
-        return (
-            self.terrain.highest_m(places_m, side_m)
-            + (flight.wanted_clearance_m + spare_m - self.datum_m),
-            self.terrain.lowest_m(places_m, side_m) + (flight.ceiling_m - spare_m - self.datum_m),
-        )
+        terrain, flight, (side_m, spare_m) = self.terrain, self._flight, allowance
+        above_m = flight.wanted_clearance_m + spare_m - self.datum_m
+        low_m = terrain.highest_m(places_m, side_m) + above_m
+        high_m = terrain.lowest_m(places_m, side_m) + (flight.ceiling_m - spare_m - self.datum_m)
+        # At a cliff, a coarse cell's own value may stand above the ceiling over its surface. It
+        # then gives way, and the more for a smaller allowance, which must stay the more lenient.
+        room_m = _CLIFF_ROOM_M + _CLIFF_SLOPE * (NEW.side_m - side_m) + 2 * (NEW.spare_m - spare_m)
+        if np.any(low_m > high_m - room_m):
+            surface_m = terrain.highest_m(places_m, side_m, by_cell=False) + above_m
+            low_m = np.minimum(low_m, np.maximum(surface_m, high_m - room_m))
+        return low_m, high_m
 
 
 class _Profile:

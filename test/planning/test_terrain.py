@@ -184,3 +184,11 @@ def test_random_hills_are_cleared(planned, tmp_path, seed):
     plan = planned(lambda e, n: sum(each(e, n) for each in hills), places, vehicle, model, **values)
     assert heights(plan).min() >= 15 and heights(plan).max() <= values["flight__max_height_m"]
     assert min(room_m(zones, track_m(plan, sortie)) for sortie in plan.route) >= 10
+
+
+def test_a_cliff_between_coarse_cells_is_flown_along_its_surface(planned, autopilot):
+    def cliff(e, n):
+        return np.where(e > 150, 230.0, 0 * e)
+
+    plan = planned(cliff, {"a": (400, 0)}, Vehicle(autopilot), {"cell_m": 90})
+    assert heights(plan).min() >= 15 and heights(plan).max() <= 120

@@ -52,13 +52,13 @@ class Terrain:
         """Return the bilinear ground. Unknown cells take the nearest known height."""
         return _in_chunks(places_m, lambda chunk_m: self.grid.at(*self.frame.to_cells(chunk_m)))
 
-    def highest_m(self, places_m: ArrayLike, radius_m: float) -> Floats:
-        """Bound the ground from above, by nearest cell and bilinear, within at least step_m / 2."""
-        return _in_chunks(places_m, lambda chunk_m: self._extreme_m(chunk_m, radius_m, True))
+    def highest_m(self, places_m: ArrayLike, radius_m: float, *, by_cell: bool = True) -> Floats:
+        """Bound the bilinear ground, and `by_cell` each cell's own, within at least step_m / 2."""
+        return _in_chunks(places_m, lambda some_m: self._extreme_m(some_m, radius_m, True, by_cell))
 
     def lowest_m(self, places_m: ArrayLike, radius_m: float) -> Floats:
         """Bound the bilinear ground from below, within at least step_m / 2."""
-        return _in_chunks(places_m, lambda chunk_m: self._extreme_m(chunk_m, radius_m, False))
+        return _in_chunks(places_m, lambda chunk_m: self._extreme_m(chunk_m, radius_m, False, False))
 
     def is_known(self, places_m: ArrayLike) -> NDArray[np.bool_]:
         return _in_chunks(places_m, self._is_known)
@@ -77,7 +77,7 @@ class Terrain:
     def _is_known(self, places_m: Floats) -> NDArray[np.bool_]:
         return self.frame.holds(places_m) & self.grid.is_known(*self.frame.to_cells(places_m))
 
-    def _extreme_m(self, places_m: Floats, radius_m: float, upper: bool) -> Floats:
+    def _extreme_m(self, places_m: Floats, radius_m: float, upper: bool, by_cell: bool) -> Floats:
         """Search the square, along the grid, that holds the circle round each place."""
         grid = self.grid
         columns, rows = self.frame.to_cells(places_m)
@@ -93,7 +93,7 @@ class Terrain:
         rows = _turning_points(rows, down + spill)[None]
         heights_m = grid.at(columns, rows)
         pick = np.maximum if upper else np.minimum
-        if upper or grid.block > 1:
+        if by_cell or grid.block > 1:
             heights_m = pick(
                 heights_m, (grid.high_m if upper else grid.low_m)[grid.index(columns, rows)]
             )
