@@ -1,7 +1,6 @@
 """The whole pipeline on the built-in vehicle, with simulated sensors."""
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import ExecuteProcess, Shutdown
 from launch_ros.substitutions import ExecutableInPackage
 
 from aoi_planner.autopilots import PROFILES
@@ -14,25 +13,23 @@ from aoi_planner.nodes.launching import (
     scratch_folder,
     simulated_pipeline,
     simulation_arguments,
+    simulator_process,
 )
+from aoi_planner.sim import Command
 
 
 def _actions(context: LaunchContext) -> list[Action]:
     given = context.launch_configurations
     address = f"127.0.0.1:{free_port()}"
-    vehicle = ExecuteProcess(
-        name="vehicle",
-        cmd=[
-            ExecutableInPackage("aoi-planner", "aoi_planner"),
-            "sim",
-            f"--listen=tcpin:{address}",
-            f"--autopilot={given['autopilot']}",
-            f"--home={given['location']}",
-            f"--speedup={given['speedup']}",
-        ],
-        output="screen",
-        on_exit=Shutdown(reason="the vehicle ended"),
-    )
+    arguments = [
+        ExecutableInPackage("aoi-planner", "aoi_planner").perform(context),
+        "sim",
+        f"--listen=tcpin:{address}",
+        f"--autopilot={given['autopilot']}",
+        f"--home={given['location']}",
+        f"--speedup={given['speedup']}",
+    ]
+    vehicle = simulator_process("vehicle", Command(arguments))
     parameters = {
         "connect": f"tcp:{address}",
         "hover.until_upload": "true",

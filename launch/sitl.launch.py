@@ -2,9 +2,9 @@
 
 import os
 from dataclasses import replace
+from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import ExecuteProcess, Shutdown
 
 from aoi_planner.bridge import default_state_folder
 from aoi_planner.field import DEMO_HOME, parse_position
@@ -15,9 +15,10 @@ from aoi_planner.nodes.launching import (
     scratch_folder,
     simulated_pipeline,
     simulation_arguments,
+    simulator_process,
     warn,
 )
-from aoi_planner.sim import SIMULATORS, companion_url, simulator_command
+from aoi_planner.sim import GAZEBOS, SIMULATORS, companion_url, simulator_command
 
 
 def _actions(context: LaunchContext) -> list[Action]:
@@ -30,24 +31,25 @@ def _actions(context: LaunchContext) -> list[Action]:
     }
     nodes = simulated_pipeline(context, parameters)
     if not given["binary"]:
-        usual = {"location": LOCATION, "headless": "false", "defaults": _defaults()}
+        usual = {"location": LOCATION, "headless": "false", "world": "", "defaults": _defaults()}
         for name in (name for name, text in usual.items() if given[name] != text):
             warn(f"{name} is only for a simulator that is started here; give binary:= too.")
         return [*nodes]
     home = replace(parse_position(given["location"]), elevation_m=DEMO_HOME.elevation_m)
+    if given["world"] and simulator not in GAZEBOS:
+        warn(f"world is only for Gazebo, and the simulator is {simulator}.")
+    folder = scratch_folder()
     command = simulator_command(
-        simulator, given["binary"], home, float(given["speedup"]), given["defaults"]
+        simulator,
+        given["binary"],
+        home,
+        float(given["speedup"]),
+        given["defaults"],
+        folder=Path(folder),
+        headless=given["headless"] == "true",
+        world=given["world"],
     )
-    headless = {"HEADLESS": "1"} if given["headless"] == "true" else {}
-    autopilot = ExecuteProcess(
-        name=simulator,
-        cmd=command.arguments,
-        additional_env={**command.environment, **headless},
-        cwd=scratch_folder(),
-        output="log",
-        on_exit=Shutdown(reason="the simulator ended"),
-    )
-    return [autopilot, *nodes]
+    return [simulator_process(simulator, command, folder), *nodes]
 
 
 def _defaults() -> str:
@@ -62,6 +64,7 @@ def generate_launch_description() -> LaunchDescription:
             argument("defaults", _defaults(), "ArduPilot's copter.parm, to start arducopter with"),
             argument("connect", "", "Link to the simulator; empty takes its usual local port"),
             argument("headless", "false", "Run Gazebo without its window", ["true", "false"]),
+            argument("world", "", "Gazebo's world: a file, or one of PX4's such as windy"),
             *simulation_arguments(speedup="1", start="false"),
         ],
         _actions,

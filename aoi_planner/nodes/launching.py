@@ -12,7 +12,14 @@ from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    OpaqueFunction,
+    RegisterEventHandler,
+    Shutdown,
+)
+from launch.event_handlers import OnProcessIO
 from launch.logging import get_logger
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -27,6 +34,7 @@ from aoi_planner.settings import (
     load_configuration,
     parse_assignments,
 )
+from aoi_planner.sim import Command, supervised
 
 LOCATION = f"{DEMO_HOME.latitude_deg},{DEMO_HOME.longitude_deg}"
 _SWITCH = ["true", "false"]
@@ -94,6 +102,18 @@ def scratch_folder() -> str:
     return folder
 
 
+def simulator_process(name: str, command: Command, folder: str | None = None) -> ExecuteProcess:
+    """Return a simulator as one process, which is in error only if it ends unasked."""
+    return ExecuteProcess(
+        name=name,
+        cmd=supervised(command),
+        additional_env=command.environment,
+        cwd=folder,
+        output="log",
+        on_exit=_end_launch("the simulator"),
+    )
+
+
 def pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node]:
     """Return the map, planner, bridge and any collector. With no field, the user has the map."""
     given = context.launch_configurations
@@ -116,7 +136,7 @@ def pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node
     return nodes
 
 
-def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node]:
+def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Any]:
     """Add the simulated sensors and, with `start`, the operator."""
     given = context.launch_configurations
     parameters = {**parameters, "speedup": given["speedup"], "silent": given["silent"]}
@@ -130,7 +150,9 @@ def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) ->
     elif given["collect"] == "true":
         parameters["port"] = str(free_port())
         parameters["collector.url"] = f"http://127.0.0.1:{parameters['port']}/{{id}}"
-    return [*pipeline(context, parameters), *(_node(context, name, parameters) for name in names)]
+    nodes = {name: _node(context, name, parameters) for name in names}
+    ending = [_ending_shown_last(nodes["operator_node"])] if "operator_node" in nodes else []
+    return [*ending, *pipeline(context, parameters), *nodes.values()]
 
 
 def configured(context: LaunchContext) -> Settings:
@@ -146,6 +168,26 @@ def configured(context: LaunchContext) -> Settings:
         with suppress(InputError):
             settings = settings.updated({key: text})
     return settings
+
+
+def _end_launch(name: str) -> Callable[[Any, LaunchContext], Any]:
+    # Only the first to end is the reason; Shutdown would log each of the others as one too.
+    return lambda _, context: None if context.is_shutdown else Shutdown(reason=f"{name} ended")
+
+
+def _ending_shown_last(operator: Node) -> RegisterEventHandler:
+    """Print the operator's ages below the launch's own lines, which push the bridge's away."""
+    said = bytearray()
+
+    def show() -> None:
+        if ending := said.decode(errors="replace").partition("\n\n")[2]:
+            with suppress(OSError):  # Ctrl-C also ends a `tee` that reads us.
+                print(f"\n{ending}", end="", flush=True)
+
+    atexit.register(show)
+    return RegisterEventHandler(
+        OnProcessIO(target_action=operator, on_stdout=lambda event: said.extend(event.text))
+    )
 
 
 def _configs(given: Mapping[str, str]) -> list[str]:
@@ -212,7 +254,7 @@ def _node(context: LaunchContext, name: str, parameters: Mapping[str, str]) -> N
         ros_arguments=["--log-level", given["log_level"]],
         # The bridge's log already says all that the operator would.
         output="log" if name == "operator_node" else "screen",
-        on_exit=Shutdown(reason=f"{name} ended") if ends_launch else None,
+        on_exit=_end_launch(name) if ends_launch else None,
     )
 
 

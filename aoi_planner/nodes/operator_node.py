@@ -97,7 +97,8 @@ class OperatorNode(BaseNode):
 
 
 def _say(text: str) -> None:
-    print(printable(text), flush=True)
+    if text:  # Only the ending follows an empty line, which is how a launch file finds it.
+        print(printable(text), flush=True)
 
 
 def main() -> int:

@@ -1,6 +1,13 @@
 """Stand-ins: a PX4 or ArduPilot multicopter that speaks MAVLink, and sensors that speak HTTP."""
 
-from aoi_planner.sim.external import SIMULATORS, companion_url, simulator_command
+from aoi_planner.sim.external import (
+    GAZEBOS,
+    SIMULATORS,
+    Command,
+    companion_url,
+    simulator_command,
+    supervised,
+)
 from aoi_planner.sim.sensors.content import sensor_data
 from aoi_planner.sim.sensors.server import SensorServer
 from aoi_planner.sim.sensors.watcher import Watcher

@@ -38,6 +38,7 @@ def warnings(monkeypatch, tmp_path):
         ("demo", {"text": "use_sim_time: true"}, "use_sim_time gives way"),
         ("demo", {"set": "use_sim_time=true"}, "give it as use_sim_time:="),
         ("sitl", {"location": "1,2"}, "location is only for a simulator that is started here"),
+        ("sitl", {"world": "windy"}, "world is only for a simulator that is started here"),
         ("flight", {"connect": "x", "text": "field_file: f.csv"}, "only field:= starts the map"),
     ],
 )

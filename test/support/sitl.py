@@ -155,13 +155,13 @@ def _px4(folder, home, speedup, instance, parameters, port_bytes_per_s):
         "command -v replay >/dev/null || alias replay=true",
     ]
     (folder / "px4-rc.mavlink").write_text("\n".join(lines) + "\n")
-    stock = simulator_command("px4_sih", str(_path("PX4")), home, speedup)
+    stock = simulator_command("px4_sih", str(_path("PX4")), home, speedup, folder=folder)
     environment = {
         "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}",
         **stock.environment,
         **{f"PX4_PARAM_{name}": value for name, value in {"SDLOG_MODE": -1, **parameters}.items()},
     }
-    command = [*stock.arguments[:-1], "-i", instance, "-w", folder, stock.arguments[-1]]
+    command = [*stock.arguments[:-1], "-i", instance, stock.arguments[-1]]
     urls = (f"udpin:127.0.0.1:{port}" for port in (companion_port, ground_port))
     vehicle = RunningVehicle("px4", *urls, instance + 1, speedup, home)
     return _process(command, folder, environment, vehicle)
