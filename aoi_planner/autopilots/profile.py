@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from aoi_planner.airspace import Fence
 from aoi_planner.autopilots.fence import FenceRules
+from aoi_planner.autopilots.release import Releases
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.model import Airframe, Floats
@@ -67,6 +68,8 @@ class ItemForms:
     free_yaw: float  # The yaw that leaves the heading to the autopilot.
     acceptance_radius_m: float  # Of a hover; 0 where the autopilot takes none.
     passing_radius_m: Callable[[float], float]  # That of a passed waypoint, by its leg's speed.
+    # That of the waypoint above home, by the vehicle's parameters; 0 leaves it to the vehicle.
+    landing_radius_m: Callable[[Callable[[str], float]], float]
     hold_as_delay: bool  # A hold is an item of its own, after the waypoint.
     settle_s: float  # How long the hold's timer may run before the vehicle is at rest.
     shortest_hold_s: float
@@ -96,7 +99,8 @@ class Finding(NamedTuple):
 class VehicleSettings:
     """The parameters that change what our commands do, or what we may conclude.
 
-    The functions take their values. One that the vehicle lacks has its `stock` value.
+    The functions take their values, in the vehicle's own names and units. One that was not read
+    has its `stock` value.
     """
 
     stock: Mapping[str, float]
@@ -131,7 +135,7 @@ class Profile:
     settings: VehicleSettings
     reports: Reports
     start_arms: bool  # MISSION_START also rewinds and arms.
-    resume_keeps_speed: bool
+    releases: Releases
     bytewise_integers: bool  # An integer parameter travels as its own bytes in the float field.
     parameters: Mapping[str, Parameter]  # Those that shape its motion and its return.
     optional_parameters: tuple[str, ...]  # Of features that some releases or builds leave out.

@@ -261,7 +261,7 @@ class Flight:
         if objection := tracker.objection_to_resuming():
             text = f"Not resuming at the next waypoint: {objection} Fly nearer to it, or land."
             raise FlightError(objection.code, text)
-        loses_speed = not self._telemetry.profile.resume_keeps_speed
+        loses_speed = not self._telemetry.release.resume_keeps_speed
         if loses_speed:
             self._speed_check_s = channel.now_s + _SPEED_CHECK_S
         yield from commander.resume_mission(tracker.resume_seq)

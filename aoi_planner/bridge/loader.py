@@ -54,7 +54,8 @@ class Loader:
         """Return the sortie, on the vehicle and read back just now, if every check passes."""
         telemetry = self._telemetry
         # Some may have been changed since, and PX4 tells only whoever changed them.
-        yield from read_parameters(self._channel, telemetry, list(telemetry.profile.settings.stock))
+        names = [name for name in telemetry.settings if name not in telemetry.lacking]
+        yield from read_parameters(self._channel, telemetry, names)
         yield from read_fence(self._channel, telemetry)
         yield from self._check(job)
         yield from self._survey(self._next_sortie(job))

@@ -53,15 +53,22 @@ def build_mission(plan: Plan, sortie: int) -> SortieMission:
     forms, route = plan.vehicle.profile.items, plan.route[sortie - 1]
     first, last = route.waypoints[0], route.waypoints[-1]
     items = [home_item(plan.home)] if forms.first_is_home else []
-    items.append(_at(mavlink.MAV_CMD_NAV_TAKEOFF, first, forms))
-    spans = [range(len(items) - 1, len(items))]
+    climb = [_at(mavlink.MAV_CMD_NAV_TAKEOFF, first, forms)]
+    if plan.vehicle.release.loses_first_speed:
+        # The first waypoint resets the speed, so one that leads nowhere goes before the speed item.
+        # It is a stop: or the next leg would be laid out, and begun, at the vehicle's own speed.
+        climb += [_at(mavlink.MAV_CMD_NAV_WAYPOINT, first, forms), _delay(forms.shortest_hold_s)]
+    spans = [range(len(items), len(items) + len(climb))]
+    items += climb
     waits, rejoins = _add_waits(items, plan, route)
     route_seq, speed_mps = len(items), None
     for index, point in enumerate(route.waypoints[1:], start=1):
         if point.speed_mps != speed_mps:
             speed_mps = point.speed_mps
             items.append(_speed_item(point))
-        flying_there = _waypoint_items(point, forms, is_last=index == len(route.waypoints) - 1)
+        is_last = index == len(route.waypoints) - 1
+        radius_m = forms.landing_radius_m(plan.vehicle.parameter) if is_last else None
+        flying_there = _waypoint_items(point, forms, radius_m)
         spans.append(range(len(items), len(items) + len(flying_there)))
         items += flying_there
     items.append(replace(_at(mavlink.MAV_CMD_NAV_LAND, last, forms), z=0.0))
@@ -94,7 +101,7 @@ def _add_waits(
         position = to_geographic(ahead.position, *back_m)
         point = Waypoint(position, *place_m, ahead.speed_mps, reach.hover.longest_s)
         # PX4 does not follow a jump that is made current, so a wait is left by its speed item.
-        waiting = [*_waypoint_items(point, forms, is_last=False), _speed_item(ahead)]
+        waiting = [*_waypoint_items(point, forms), _speed_item(ahead)]
         waits[upload.stop.id] = range(len(items), len(items) + len(waiting))
         items += [*waiting, waiting[-1]]
         rejoins[len(items) - 1] = index
@@ -105,19 +112,24 @@ def _speed_item(point: Waypoint) -> Item:
     return _order(mavlink.MAV_CMD_DO_CHANGE_SPEED, speed_params(point.speed_mps))
 
 
+def _delay(hold_s: float) -> Item:
+    return _order(mavlink.MAV_CMD_NAV_DELAY, (hold_s, UNUSED, UNUSED, UNUSED))
+
+
 def home_item(home: GeoPoint) -> Item:
     x, y = _place(home)
     return Item(mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_FRAME_GLOBAL, x=x, y=y)
 
 
-def _waypoint_items(point: Waypoint, forms: ItemForms, *, is_last: bool) -> list[Item]:
+def _waypoint_items(point: Waypoint, forms: ItemForms, radius_m: float | None = None) -> list[Item]:
     item = _at(mavlink.MAV_CMD_NAV_WAYPOINT, point, forms)
     if not point.is_hover:
-        passing = (0, forms.passing_radius_m(point.speed_mps), 0, forms.free_yaw)
-        return [item if is_last else replace(item, params=passing)]
+        if radius_m is None:
+            radius_m = forms.passing_radius_m(point.speed_mps)
+        return [replace(item, params=(0, radius_m or 0, 0, forms.free_yaw))]
     hold_s = forms.hold_s(point.hold_s)
     if forms.hold_as_delay:
-        return [item, _order(mavlink.MAV_CMD_NAV_DELAY, (hold_s, UNUSED, UNUSED, UNUSED))]
+        return [item, _delay(hold_s)]
     return [replace(item, params=(hold_s, forms.acceptance_radius_m, 0, forms.free_yaw))]
 
 

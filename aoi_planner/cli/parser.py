@@ -107,6 +107,9 @@ def _build_parser() -> argparse.ArgumentParser:
     )
     sim.add_argument("--home", metavar="LAT,LON", help="where the vehicle stands")
     _add_vehicle_options(sim, speedup=1)
+    sim.add_argument(
+        "--release", metavar="X.Y", help="the release to pose as (1.16 for px4, 4.6 for ardupilot)"
+    )
 
     sensors = command(
         "sensors",

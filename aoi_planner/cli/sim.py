@@ -14,6 +14,7 @@ from aoi_planner.sim import SimVehicle, serve
 
 def run(arguments: argparse.Namespace) -> None:
     home = DEMO_HOME if arguments.home is None else parse_position(arguments.home)
+    vehicle = SimVehicle(arguments.autopilot, home, release=arguments.release)
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
@@ -24,7 +25,6 @@ def run(arguments: argparse.Namespace) -> None:
             ground_link = _listen(arguments.ground_link, stack)
             where += f" and {ground_link.url}"
         say(f"Built-in {arguments.autopilot} vehicle on {where}; Ctrl-C ends it.")
-        vehicle = SimVehicle(arguments.autopilot, home)
         serve(vehicle, link, arguments.speedup, stop, ground_link=ground_link)
 
 

@@ -108,7 +108,10 @@ class Commander:
         for _ in range(_TRIES):
             if done():
                 return
-            channel.send(mavlink.MAVLink_mission_set_current_message(*channel.target, seq))
+            if self._telemetry.release.jumps_by_command:
+                channel.command(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, seq)
+            else:
+                channel.send(mavlink.MAVLink_mission_set_current_message(*channel.target, seq))
             yield from channel.wait_until(done, _ANSWER_S)
             yield from self.await_index(done)
         if not done():

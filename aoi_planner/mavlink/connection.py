@@ -150,15 +150,12 @@ class Connection:
             telemetry.forget_vehicle()
         while not (telemetry.armed and self.vehicle_id):
             try:
-                missing = yield from read_vehicle(self.channel, telemetry)
+                shortfalls = yield from read_vehicle(self.channel, telemetry)
             except FlightError as error:
                 self.problem = error
                 continue
-            if missing:
-                names = ", ".join(missing)
-                self._notify(
-                    Notice(f"The vehicle does not answer for {names}; using stock values.")
-                )
+            for text in shortfalls:
+                self._notify(Notice(text))
             self.problem = None
             # The fault stays in the fence's notes. It bars a start, but must not bar a return.
             with suppress(FlightError):

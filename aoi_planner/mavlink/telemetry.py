@@ -3,10 +3,11 @@
 import math
 import struct
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from aoi_planner.airspace import Fence
-from aoi_planner.autopilots import PROFILES, StoredZones, Vehicle
+from aoi_planner.autopilots import PROFILES, Release, StoredZones, Vehicle
 from aoi_planner.field import GeoPoint
 from aoi_planner.mavlink.statements import Statements
 from aoi_planner.mavlink.wire import Message, mavlink
@@ -24,6 +25,8 @@ _PROFILES = {profile.mav_autopilot: profile for profile in PROFILES.values()}
 # A smaller step back of the clock is a reordered packet.
 _REBOOT_STEP_S = 5.0
 _UNKNOWN = 65535
+_NO_SUCH_PARAMETER = 1  # In MAV_PARAM_ERROR.
+_STAGES = ("-dev", "-alpha", "-beta", "-rc")  # FIRMWARE_VERSION_TYPE, in steps of 64.
 _FAILSAFE_STATES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
 
 
@@ -62,6 +65,12 @@ def is_autopilot_heartbeat(message: Message) -> bool:
     )
 
 
+def _version_text(packed: int) -> str:
+    major, minor, patch, stage = packed.to_bytes(4, "big")
+    suffix = "" if stage == mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL else _STAGES[stage // 64]
+    return f"{major}.{minor}.{patch}{suffix}" if major else ""
+
+
 class Telemetry:
     """Feed it the autopilot's messages with `update`. None means not heard yet."""
 
@@ -82,6 +91,7 @@ class Telemetry:
         self.mission_seq: int | None = None
         self.battery_voltage_v: float | None = None
         self.board_id = ""
+        self.version = ""  # As the vehicle states it, or else as its parameters suggest.
         self.clock_s = 0.0  # The autopilot's, since its boot.
         self.statements = Statements()
         self.counts: Counter[str] = Counter()  # By message type, and of PARAM_VALUE by name too.
@@ -95,25 +105,27 @@ class Telemetry:
 
     @property
     def vehicle(self) -> Vehicle:
-        return Vehicle(self.profile.name, self.parameters, self._fence)
+        return Vehicle(self.profile.name, self.parameters, self._fence, self.version)
+
+    @property
+    def release(self) -> Release:
+        return self.profile.releases.nearest(self.version, self._values)
 
     @property
     def parameters(self) -> dict[str, float]:
         """Those that shape the motion and the return, as far as they were read."""
-        return {
-            name: self._values[name] for name in self.profile.parameters if name in self._values
-        }
+        spellings = self.profile.releases.spellings
+        names = (own for name in self.profile.parameters for own in spellings(name))
+        return {name: self._values[name] for name in names if name in self._values}
 
     @property
     def settings(self) -> dict[str, float]:
         """Those that the profile's `settings` judge."""
-        stock = self.profile.settings.stock
-        return {name: self._values.get(name, value) for name, value in stock.items()}
+        return self._own_values(self.profile.settings.stock)
 
     @property
     def fence_parameters(self) -> dict[str, float]:
-        stock = self.profile.fence.stock
-        return {name: self._values.get(name, value) for name, value in stock.items()}
+        return self._own_values(self.profile.fence.stock)
 
     @property
     def heeds_zones(self) -> bool:
@@ -161,6 +173,7 @@ class Telemetry:
         elif kind == "SYS_STATUS":
             self._read_status(message)
         elif kind == "AUTOPILOT_VERSION":
+            self.version = _version_text(message.flight_sw_version) or self.version
             self.board_id = bytes(message.uid2).rstrip(b"\0").hex() or f"{message.uid:x}".lstrip(
                 "0"
             )
@@ -170,10 +183,14 @@ class Telemetry:
             )
         elif kind == "PARAM_VALUE":
             self.counts[message.param_id] += 1
+            self.lacking.discard(message.param_id)
             if math.isfinite(value := self._parameter_value(message)):
                 self._values[message.param_id] = value
                 if message.param_id in self.profile.fence.stock:
                     self._settle_fence()
+        elif kind == "PARAM_ERROR" and message.error == _NO_SUCH_PARAMETER:
+            self.counts[message.param_id] += 1
+            self.lacking.add(message.param_id)
 
     def keep_zones(self, stored: StoredZones) -> None:
         self.stored_zones = stored
@@ -181,10 +198,18 @@ class Telemetry:
 
     def forget_vehicle(self) -> None:
         """It may have been switched off and moved, retuned, or swapped for another."""
-        self.home, self.board_id = None, ""
+        self.home, self.board_id, self.version = None, "", ""
         self._values.clear()
         self.lacking, self.stored_zones, self._fence = set(), None, None
         self._reports_fence = False
+
+    def _own_values(self, stock: Mapping[str, float]) -> dict[str, float]:
+        """Return the values under the vehicle's own names, and in its units."""
+        release, values = self.release, {}
+        for name, usual in stock.items():
+            own, scale = self.profile.releases.spelling(name, release, self._values)
+            values[own] = self._values.get(own, release.lacks.get(name, usual) / scale)
+        return values
 
     def _settle_fence(self) -> None:
         """There is none until the zones were asked for: half a fence would pass for a whole."""

@@ -68,6 +68,7 @@ def vehicle_message(vehicle: Vehicle) -> msg.Vehicle:
         autopilot=vehicle.autopilot,
         parameters=_pairs(vehicle.parameters),
         fence=fence_message(vehicle.fence),
+        version=vehicle.version,
     )
 
 
@@ -76,7 +77,7 @@ def vehicle_from(message: msg.Vehicle) -> Vehicle:
         parameters = {pair.key: float(pair.value) for pair in message.parameters}
     except ValueError as error:
         raise InputError(f"A parameter of the vehicle is not a number ({error}).") from error
-    return Vehicle(message.autopilot, parameters, fence_from(message.fence))
+    return Vehicle(message.autopilot, parameters, fence_from(message.fence), message.version)
 
 
 def mission_message(plan: Plan) -> msg.Mission:

@@ -9,6 +9,7 @@ from aoi_planner.planning import Plan, Waypoint
 
 _ABOVE_HOME = (mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT, mavlink.MAV_FRAME_GLOBAL_RELATIVE_ALT_INT)
 _ENDINGS = (mavlink.MAV_CMD_NAV_LAND, mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH)
+_ANCHOR = (mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_CMD_NAV_DELAY, mavlink.MAV_CMD_DO_CHANGE_SPEED)
 _AT_HOME_M = 10.0
 
 
@@ -43,7 +44,7 @@ def mission_route(items: Sequence[Item], layout: Plan) -> tuple[Waypoint, ...]:
     assert layout.home is not None
     forms, speed_mps = layout.vehicle.profile.items, layout.speed_mps
     points: list[Waypoint] = []
-    for item in _in_turn(items, first_seq=int(forms.first_is_home)):
+    for item in _without_anchor(list(_in_turn(items, first_seq=int(forms.first_is_home)))):
         is_placed = item.frame in _ABOVE_HOME and abs(item.x) <= 9e8 and abs(item.z) < 1e5
         if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
             speed_mps = item.params[1] if item.params[0] < 2 and item.params[1] > 0 else speed_mps
@@ -63,6 +64,14 @@ def mission_route(items: Sequence[Item], layout: Plan) -> tuple[Waypoint, ...]:
     if last.is_hover or max(abs(last.east_m), abs(last.north_m)) > _AT_HOME_M:
         points.append(replace(points[0], speed_mps=speed_mps))
     return tuple(points)
+
+
+def _without_anchor(items: list[Item]) -> list[Item]:
+    """Leave out the stop at the top of the climb, by which old Copters keep their speed."""
+    commands = tuple(item.command for item in items[1:4])
+    if commands == _ANCHOR and items[1].place == items[0].place:
+        return [items[0], *items[3:]]
+    return items
 
 
 def _in_turn(items: Sequence[Item], first_seq: int) -> Iterator[Item]:

@@ -11,6 +11,7 @@ from aoi_planner.mavlink import Item, Message, mavlink
 from aoi_planner.sim.airframe import STEP_S, Airframe, Tuning
 from aoi_planner.sim.parameters import Parameters
 from aoi_planner.sim.port import Port
+from aoi_planner.sim.release import Release
 from aoi_planner.sim.zones import Zone, zones_of
 
 # Something to fly. Each `yield` ends one step of STEP_S; a change of mode drops the task.
@@ -67,6 +68,7 @@ class Hardware:
     origin: GeoPoint
     system_id: int
     uid: int
+    release: Release
     parameters: Parameters
     capacity: int
     faults: Faults
@@ -116,7 +118,7 @@ class Firmware(ABC):
     """
 
     AUTOPILOT: ClassVar[int]
-    RELEASE: ClassVar[int]
+    RELEASES: ClassVar[dict[str, Release]]
     PARAMETERS: ClassVar[type[Parameters]]
     # The items that a common flight controller has room for.
     CAPACITY: ClassVar[int]

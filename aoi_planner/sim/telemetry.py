@@ -117,9 +117,9 @@ def _version(firmware: Firmware) -> Message:
         | mavlink.MAV_PROTOCOL_CAPABILITY_MAVLINK2
         | firmware.EXTRA_CAPABILITIES
     )
-    no_hash = [0] * 8
+    version, no_hash = firmware.hardware.release.version, [0] * 8
     return mavlink.MAVLink_autopilot_version_message(
-        abilities, firmware.RELEASE, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, *firmware.uids()
+        abilities, version, 0, 0, 0, no_hash, no_hash, no_hash, 0, 0, *firmware.uids()
     )
 
 

@@ -31,9 +31,10 @@ _AUTOPILOTS: dict[str, type[Firmware]] = {"px4": Px4, "ardupilot": ArduPilot}
 class SimVehicle(Faults):
     """A multicopter standing at `home` that behaves as `autopilot`, "px4" or "ardupilot".
 
-    `parameters` changes autopilot parameters, by their real names. `uid` is the flight controller's
-    serial number, or 0 for none. With `port_bytes_per_s`, PX4's port 0 is in Onboard mode with that
-    MAV_n_RATE. Raises InputError for an unknown autopilot or parameter, or an impossible value.
+    `release` is the one to pose as, such as "4.7". `parameters` changes autopilot parameters, by
+    that release's names. `uid` is the flight controller's serial number, or 0 for none. With
+    `port_bytes_per_s`, PX4's port 0 is in Onboard mode with that MAV_n_RATE. Raises InputError for
+    an unknown autopilot, release or parameter, or an impossible value.
     Set an attribute of `Faults` to cause trouble.
     """
 
@@ -47,6 +48,7 @@ class SimVehicle(Faults):
         mission_capacity: int | None = None,
         uid: int = _UID,
         port_bytes_per_s: float | None = None,
+        release: str | None = None,
     ) -> None:
         if autopilot not in _AUTOPILOTS:
             raise InputError(f"The autopilot is {autopilot!r}; use px4 or ardupilot.")
@@ -59,11 +61,19 @@ class SimVehicle(Faults):
         super().__init__()
         self._port_bytes_per_s = port_bytes_per_s
         self._firmware_type = _AUTOPILOTS[autopilot]
+        releases = self._firmware_type.RELEASES
+        posed = releases.get(next(iter(releases)) if release is None else release)
+        if posed is None:
+            raise InputError(
+                f"The release is {release!r}; the built-in {autopilot} vehicle can pose as "
+                f"{', '.join(sorted(releases))}."
+            )
         self._hardware = Hardware(
             origin=home,
             system_id=system_id,
             uid=uid,
-            parameters=self._firmware_type.PARAMETERS(parameters or {}),
+            release=posed,
+            parameters=self._firmware_type.PARAMETERS(parameters or {}, posed),
             capacity=self._firmware_type.CAPACITY if mission_capacity is None else mission_capacity,
             faults=self,
         )

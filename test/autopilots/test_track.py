@@ -112,7 +112,7 @@ def test_no_turn_cuts_much_further_than_stated(autopilot, speed_mps):
     ("autopilot", "name", "value", "is_faster"),
     [
         ("px4", "MPC_XY_TRAJ_P", 0.1, False),
-        ("px4", "NAV_ACC_RAD", 10, True),
+        ("px4", "NAV_ACC_RAD", 0.3, False),
         ("px4", "MPC_ACC_HOR", 1, False),
         ("px4", "MPC_XY_VEL_MAX", 6, False),
         ("px4", "MPC_YAW_MODE", 4, False),

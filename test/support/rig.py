@@ -27,12 +27,16 @@ ARM = mavlink.MAVLink_command_long_message(
 
 
 def make_plan(autopilot, places=THREE_SENSORS, home=DEMO_HOME, **values):
-    """Settings are given as `flight__speed_mps=3`; each dwell is 3 s unless they say otherwise."""
+    """Settings are given as `flight__speed_mps=3`; each dwell is 3 s unless they say otherwise.
+
+    `autopilot` may be a whole Vehicle.
+    """
+    vehicle = autopilot if isinstance(autopilot, Vehicle) else Vehicle(autopilot)
     defaults = {"flight.altitude_m": 10, "radio.data_bytes": 0, "radio.setup_s": 3}
     changes = {key.replace("__", "."): value for key, value in values.items()}
     settings = Settings().updated({**defaults, "planner.solver": "greedy", **changes})
     field = Field(tuple(Sensor(name, LocalPoint(*place)) for name, place in places.items()))
-    return plan_field(field, settings, home=home, vehicle=Vehicle(autopilot))
+    return plan_field(field, settings, home=home, vehicle=vehicle)
 
 
 def decoded(message, sender):

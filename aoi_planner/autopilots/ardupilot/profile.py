@@ -2,6 +2,7 @@
 
 from aoi_planner.autopilots.ardupilot.fence import FENCE
 from aoi_planner.autopilots.ardupilot.motion import ArduPilotMotion
+from aoi_planner.autopilots.ardupilot.releases import RELEASES
 from aoi_planner.autopilots.ardupilot.settings import SETTINGS
 from aoi_planner.autopilots.ardupilot.way_home import way_home
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
@@ -34,6 +35,7 @@ ARDUPILOT = Profile(
         free_yaw=0.0,
         acceptance_radius_m=0.0,
         passing_radius_m=lambda _: 0.0,
+        landing_radius_m=lambda _: 0.0,
         hold_as_delay=True,  # A waypoint's own hold is cut to whole seconds.
         settle_s=0.0,
         shortest_hold_s=0.1,  # A delay of zero would mean "wait until midnight".
@@ -49,10 +51,10 @@ ARDUPILOT = Profile(
         routine_text=r"Mission: \d|Reached command|Delaying|(Arm|Disarm)ing motors|SIM Hit ground|"
         r"EKF\d IMU\d|Field Elevation|Flight plan received",
         event_text=lambda *_: "",
-        slow_link_remedy="raise the port's SERIALn_BAUD, or lower its SRn_ rates",
+        slow_link_remedy="raise the port's SERIALn_BAUD, or lower its SRn_ rates (MAVn_ on 4.7)",
     ),
     start_arms=False,
-    resume_keeps_speed=False,
+    releases=RELEASES,
     bytewise_integers=False,
     parameters={
         "WPNAV_ACCEL": Parameter(250.0, 10.0, 3000.0),

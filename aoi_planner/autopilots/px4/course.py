@@ -72,7 +72,7 @@ def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -
         if hold_s > 0:
             beyond, radius_m = goal, HOVER_RADIUS_M
         elif index == last:
-            beyond, radius_m = goal, parameter("NAV_ACC_RAD")
+            beyond, radius_m = goal, min(parameter("NAV_ACC_RAD"), HOVER_RADIUS_M)
         else:
             beyond, radius_m = points[index + 1], passing_radius_m(speeds_mps[index])
         flight.take_leg(_Aim(points[index - 1], goal, beyond), radius_m)

@@ -1,18 +1,25 @@
 """PX4, for multicopters."""
 
 import math
+from collections.abc import Callable
 
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
 from aoi_planner.autopilots.px4.course import passing_radius_m
 from aoi_planner.autopilots.px4.events import event_text
 from aoi_planner.autopilots.px4.fence import FENCE
 from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
+from aoi_planner.autopilots.px4.releases import RELEASES
 from aoi_planner.autopilots.px4.settings import SETTINGS
 from aoi_planner.autopilots.px4.way_home import way_home
 
 
 def _mode(main: int, sub: int = 0) -> int:
     return main << 16 | sub << 24
+
+
+def _landing_radius_m(parameter: Callable[[str], float]) -> float:
+    """The descent begins on entering it, so a wide one would begin it well short of home."""
+    return ACCEPTANCE_RADIUS_M if parameter("NAV_ACC_RAD") > ACCEPTANCE_RADIUS_M else 0.0
 
 
 PX4 = Profile(
@@ -43,6 +50,7 @@ PX4 = Profile(
         free_yaw=math.nan,  # It would turn to north for 0.
         acceptance_radius_m=ACCEPTANCE_RADIUS_M,
         passing_radius_m=passing_radius_m,
+        landing_radius_m=_landing_radius_m,
         hold_as_delay=False,
         # After a fast leg it overshoots by about the hover's radius while its integrator unwinds.
         settle_s=5.0,
@@ -63,7 +71,7 @@ PX4 = Profile(
         "921600 baud with MAV_n_RATE 0",
     ),
     start_arms=True,
-    resume_keeps_speed=True,
+    releases=RELEASES,
     bytewise_integers=True,
     parameters={
         "MPC_XY_VEL_MAX": Parameter(12.0, 0.2, 100.0),
@@ -99,7 +107,7 @@ PX4 = Profile(
         "RTL_MIN_DIST": Parameter(10.0, 0.0, 10000.0),
         "RTL_TYPE": Parameter(0.0, 0.0, 4.0),
     },
-    optional_parameters=("GF_PREDICT",),
+    optional_parameters=("GF_PREDICT", "LNDMC_TRIG_TIME", "MPC_YAWRAUTO_ACC"),
     speed_limit_parameter="MPC_XY_VEL_MAX",
     motion=Px4Motion,
     fence=FENCE,

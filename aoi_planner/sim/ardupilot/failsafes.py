@@ -70,7 +70,8 @@ class ArduPilotFailsafes:
             (_CHECK_VOLTAGE, self._battery_is_low, "Battery failsafe"),
         )
         for bit, fails, text in checks:
-            if fails and int(parameters["ARMING_CHECK"]) & (bit | _CHECK_ALL):
+            is_skipped = int(parameters.get("ARMING_SKIPCHK", 0)) & bit
+            if fails and not is_skipped and int(parameters["ARMING_CHECK"]) & (bit | _CHECK_ALL):
                 return text
         return "GCS failsafe on" if self._ground_station_is_lost else ""
 

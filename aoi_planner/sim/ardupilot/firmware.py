@@ -23,6 +23,7 @@ from aoi_planner.sim.ardupilot.modes import (
 )
 from aoi_planner.sim.ardupilot.motion import ArduPilotMotion
 from aoi_planner.sim.ardupilot.parameters import ArduPilotParameters
+from aoi_planner.sim.ardupilot.releases import RELEASES
 from aoi_planner.sim.ardupilot.sequence import NAV_NAMES, Sequence
 from aoi_planner.sim.ardupilot.transfer import ArduPilotTransfer
 from aoi_planner.sim.firmware import (
@@ -59,7 +60,7 @@ class ArduPilot(Firmware):
     """`seq` is the navigation item being flown; 0 before the mission has begun."""
 
     AUTOPILOT = mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA
-    RELEASE = 0x040602FF
+    RELEASES = RELEASES
     PARAMETERS = ArduPilotParameters
     CAPACITY = 650
     MISSION_MODE = AUTO
@@ -129,7 +130,9 @@ class ArduPilot(Firmware):
         self._motion.hover()
 
     def is_ground_station(self, heartbeat: Message) -> bool:
-        return bool(heartbeat.get_srcSystem() == self.parameters["SYSID_MYGCS"])
+        first_id = self.parameters["SYSID_MYGCS"]
+        last_id = max(first_id, self.parameters.get("MAV_GCS_SYSID_HI", 0))
+        return bool(first_id <= heartbeat.get_srcSystem() <= last_id)
 
     def interval_result(self, message_id: int, is_known: bool) -> int:
         return ACCEPTED if is_known else DENIED

@@ -25,6 +25,7 @@ class ArduPilotMotion:
         """Fall back to the WPNAV speeds, as on every change of mode."""
         names = ("WPNAV_SPEED", "WPNAV_SPEED_UP", "WPNAV_SPEED_DN")
         self._speeds = Speeds(*(self.parameters[name] / 100 for name in names))
+        self._has_just_climbed = False
         self.interrupt()
 
     def interrupt(self) -> None:
@@ -83,10 +84,14 @@ class ArduPilotMotion:
             yield
         self._end = (airframe.across.position_m, max(height_m, airframe.height_m))
         self._firmware.landed_state = mavlink.MAV_LANDED_STATE_IN_AIR
+        self._has_just_climbed = True
 
     def go_to(self, point_m: complex, height_m: float, then: Place | None = None) -> Task:
         """Fly a leg. With `then`, end in the middle of the corner to that next point."""
         airframe, parameters, end = self._airframe, self.parameters, (point_m, height_m)
+        if self._has_just_climbed and self._firmware.hardware.release.first_waypoint_resets_speed:
+            self._speeds = self._speeds._replace(across_mps=parameters["WPNAV_SPEED"] / 100)
+        self._has_just_climbed = False
         if self._end is None:
             yield from self._find_start()
         # A leg that was planned ahead is flown as planned, even if it leads elsewhere.

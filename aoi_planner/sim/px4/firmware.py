@@ -39,6 +39,7 @@ from aoi_planner.sim.px4.modes import (
 )
 from aoi_planner.sim.px4.motion import Px4Motion
 from aoi_planner.sim.px4.parameters import Px4Parameters
+from aoi_planner.sim.px4.releases import RELEASES
 from aoi_planner.sim.px4.sequence import Sequence
 from aoi_planner.sim.px4.transfer import Px4Transfer
 
@@ -50,7 +51,7 @@ _REACHED_REPEATS = 10
 
 class Px4(Firmware):
     AUTOPILOT = mavlink.MAV_AUTOPILOT_PX4
-    RELEASE = 0x01100000
+    RELEASES = RELEASES
     PARAMETERS = Px4Parameters
     CAPACITY = 500
     MISSION_MODE = MISSION
@@ -210,7 +211,9 @@ class Px4(Firmware):
         if self.mode == MISSION and self.armed:
             self._check_mission()
             # By position in the list: a speed item that was jumped over counts too.
-            for item in self.hardware.items[: self.seq]:
+            for item in self.hardware.items[
+                : self.seq if self.hardware.release.replays_speed else 0
+            ]:
                 self._replay_speed(item)
             self._run_mission(climbs_first=True)
         elif self.mode == RETURN and not self.is_landed:

@@ -35,6 +35,14 @@ _INTEGER_FRAMES = {
 }
 _FLOAT_FRAMES = {new: old for old, new in _INTEGER_FRAMES.items()}
 _ORDERS = (*ORDERS, mavlink.MAV_CMD_DO_LAND_START)
+_UNUSED_PARAMS = {
+    mavlink.MAV_CMD_NAV_WAYPOINT: (3,),
+    mavlink.MAV_CMD_NAV_LAND: (3,),
+    mavlink.MAV_CMD_NAV_TAKEOFF: (2, 3),
+    mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH: (1, 2, 3, 4),
+    mavlink.MAV_CMD_DO_JUMP: (3, 4),
+    mavlink.MAV_CMD_DO_CHANGE_SPEED: (4,),
+}
 
 
 class _State(Enum):
@@ -132,7 +140,10 @@ class Px4Transfer:
 
     def _keep(self, message: Message) -> None:
         item, is_fence = read_item(message), self._list_type == _FENCE
-        if refusal := _fence_refusal(item) if is_fence else _refusal(item):
+        refusal = _fence_refusal(item) if is_fence else _refusal(item)
+        if not refusal and self._hardware.release.refuses_unused_params:
+            refusal = _unused_param_refusal(item)
+        if refusal:
             self._complain("IGN MISSION_ITEM: Invalid item")
             self._finish(refusal)
             return
@@ -238,6 +249,13 @@ def _refusal(item: Item) -> int:
     else:
         return int(mavlink.MAV_MISSION_UNSUPPORTED_FRAME)
     return 0 if is_known else int(mavlink.MAV_MISSION_UNSUPPORTED)
+
+
+def _unused_param_refusal(item: Item) -> int:
+    for number in _UNUSED_PARAMS.get(item.command, ()):
+        if abs(item.params[number - 1]) > 0:  # NaN counts as unset.
+            return int(mavlink.MAV_MISSION_INVALID_PARAM1) + number - 1
+    return 0
 
 
 def _fence_refusal(item: Item) -> int:

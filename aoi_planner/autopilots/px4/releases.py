@@ -1,0 +1,28 @@
+"""PX4 1.14 to 1.18."""
+
+from aoi_planner.autopilots.release import Release, Releases
+
+_RETURN = 3  # Of COM_WIND_MAX_ACT.
+_AT_ONCE_DEG_S2 = 1000.0
+
+RELEASES = Releases(
+    known=(
+        Release(
+            (1, 14),
+            resume_keeps_speed=False,
+            lacks={"COM_WIND_MAX_ACT": _RETURN, "MPC_YAWRAUTO_ACC": _AT_ONCE_DEG_S2},
+            known_by_lack_of="COM_WIND_MAX_ACT",
+        ),
+        Release((1, 15), resume_keeps_speed=True),
+        Release((1, 16), resume_keeps_speed=True),
+        Release((1, 17), resume_keeps_speed=True),
+        Release(
+            (1, 18),
+            resume_keeps_speed=True,
+            lacks={"GF_PREDICT": 0, "LNDMC_TRIG_TIME": 1.0},
+            stock={"NAV_ACC_RAD": 10.0},
+            known_by_lack_of="LNDMC_TRIG_TIME",
+        ),
+    ),
+    usual=(1, 16),
+)

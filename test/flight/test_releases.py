@@ -1,0 +1,55 @@
+"""Flights that tell releases apart. They fly whichever release the environment names."""
+
+import math
+
+import pytest
+from pymavlink import mavutil
+
+from support.processes import command
+
+# Each autopilot ignores the names that its release lacks.
+TUNED = {
+    "ardupilot": {
+        "WPNAV_ACCEL": 100,
+        "WPNAV_SPEED_DN": 100,
+        "LAND_SPEED": 30,
+        "WP_ACC": 1,
+        "WP_SPD_DN": 1,
+        "LAND_SPD_MS": 0.3,
+    },
+    "px4": {"MPC_ACC_HOR": 2, "MPC_JERK_AUTO": 2, "MPC_Z_V_AUTO_DN": 1, "MPC_Z_V_AUTO_UP": 2},
+}
+FLIGHTS = {
+    "stock": ((), 0.02),
+    "tuned_and_slow": (("--set", "flight.speed_mps=3"), 0.02),
+    "in_passing": (("--set", "radio.range_m=40", "--set", "flight.speed_mps=4"), 0.03),
+}
+
+
+@pytest.mark.parametrize("kind", TUNED)
+@pytest.mark.parametrize("name", FLIGHTS)
+def test_ages_are_as_predicted(kind, name, boot, fly, eight_sensors, tmp_path):
+    flags, tolerance = FLIGHTS[name]
+    flags = (*flags, "--set", "flight.altitude_m=20")
+    station = boot(**(TUNED[kind] if name.startswith("tuned") else {}))
+    flight = fly(eight_sensors, station, "--start", *flags)
+    document = flight.document()
+    keys = ("average_age_s", "flown_average_age_s", "max_age_s", "flown_max_age_s")
+    print(kind, document["autopilot_version"], name, *(f"{document[key]:.1f}" for key in keys))
+
+    assert len(document["visited"]) == 8
+    assert "does not answer for" not in flight.stderr
+    for key in ("average_age_s", "max_age_s"):
+        assert document[f"flown_{key}"] == pytest.approx(document[key], rel=tolerance)
+    (flown_s,), (predicted_s,) = document["flown_sortie_times_s"], document["sortie_times_s"]
+    assert flown_s == pytest.approx(predicted_s, rel=0.04)
+    (log,) = tmp_path.glob("state/aoi_planner/*.tlog")
+    reader = mavutil.mavlogfile(str(log))
+    fixes = iter(lambda: reader.recv_match(type="GLOBAL_POSITION_INT"), None)
+    top_mps = max(math.hypot(fix.vx, fix.vy) for fix in fixes) / 100
+    reader.close()
+    assert top_mps < 1.2 * document["speed_mps"]
+    review = command("review", log, eight_sensors, "--json", *flags, folder=tmp_path).document()
+    assert review["autopilot_version"] == document["autopilot_version"]
+    if name != "in_passing":  # There, a review gives each upload its first chance.
+        assert review["average_age_s"] == pytest.approx(document["average_age_s"], rel=0.03)
