@@ -61,7 +61,7 @@ build_workspace() {
   (
     cd "$workspace" &&
       python -c 'import sys; from colcon_core.command import main; sys.exit(main())' \
-        build --cmake-args "-DPython3_EXECUTABLE=$venv/bin/python" >build.log 2>&1
+        build --cmake-args -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$venv/bin/python" >build.log 2>&1
   ) || fail "$(tail -n 30 "$workspace/build.log")"
 }
 
