@@ -55,6 +55,7 @@ class Corners:
         parts = (part for part in shapely.get_parts(room) if part.area)
         room = shapely.MultiPolygon([p for p in parts if drawable.intersects(p.point_on_surface())])
         roomy_m, snug_m = _bends_m(room), _bends_m(snug)
+        shapely.prepare(gaps)  # shapely 2.0.0 does not do so by itself.
         snug_m = snug_m[shapely.contains_xy(gaps, *snug_m[:, 1].T)]
         if len(roomy_m) + len(snug_m) > MOST_CORNERS:
             return None

@@ -71,10 +71,9 @@ def write_model(
     if nodata is not None:
         values = np.where(np.isnan(values), nodata, values)
     profile = {"width": count, "height": count, "count": 1, "dtype": dtype, "nodata": nodata}
-    transform = Affine(a, b, c, d, e, f)
-    with rasterio.open(
-        path, "w", driver, crs=crs.to_wkt(), transform=transform, **profile, **options
-    ) as model:
+    profile |= {"crs": crs.to_wkt(), "transform": Affine(a, b, c, d, e, f)}
+    # Outside an Env, rasterio 1.3.0 prints that the file is not there yet.
+    with rasterio.Env(), rasterio.open(path, "w", driver, **profile, **options) as model:
         if unit:
             model.units = (unit,)
         model.write(values.astype(dtype), 1)
