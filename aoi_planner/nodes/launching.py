@@ -1,9 +1,11 @@
 """The arguments and nodes that the three launch files share."""
 
+import asyncio
 import atexit
 import difflib
 import re
 import shutil
+import signal
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -53,9 +55,20 @@ def description(
                 warn(f"There is no argument {name}; did you mean {close[0]}?")
             elif name in SCHEMA or name in NODE_PARAMETERS:
                 warn(f"There is no argument {name}; give it to the nodes as set:={name}=VALUE.")
-        return actions(context)
+        made = actions(context)
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, _interrupt_outside_launch)
+        return made
 
     return LaunchDescription([*arguments, OpaqueFunction(function=checked)])
+
+
+def _interrupt_outside_launch(*_: object) -> None:
+    """Launch hears Ctrl-C by itself, and can hang if KeyboardInterrupt lands inside its loop."""
+    try:
+        asyncio.get_running_loop()
+    except RuntimeError:
+        raise KeyboardInterrupt from None
 
 
 def warn(text: str) -> None:

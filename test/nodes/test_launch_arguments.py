@@ -1,6 +1,8 @@
 """What the launch files make of their arguments. No node or simulator is started."""
 
+import asyncio
 import runpy
+import signal
 
 import pytest
 
@@ -88,3 +90,22 @@ def test_either_setting_starts_the_collector(
             "3",
         )
         assert values["collector.directory"].endswith("demo/data")
+
+
+def test_ctrl_c_is_raised_only_outside_launchs_loop(warnings):
+    async def interrupt():
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            return "raised"
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    loop = asyncio.new_event_loop()
+    try:
+        warnings("sitl")
+        assert loop.run_until_complete(interrupt()) is None
+        with pytest.raises(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+    finally:
+        loop.close()
+        signal.signal(signal.SIGINT, before)

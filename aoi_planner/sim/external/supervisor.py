@@ -7,6 +7,7 @@ stdout, and what the user must see to stderr. It is run by its path, and imports
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -23,6 +24,7 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 _GRACE_S = 2.0
 _POLL_S = 0.05
 _LAST_LINES = 12
+_COLOUR = re.compile(rb"\x1b\[[\d;]*m")
 
 
 class _Child:
@@ -49,7 +51,7 @@ class _Child:
 
     def _pass_output_on(self) -> None:
         for line in self.process.stdout or ():
-            self._last.append(line)
+            self._last.append(_COLOUR.sub(b"", line))
             with suppress(OSError):  # Our reader may be gone.
                 os.write(1, line)
 
