@@ -19,8 +19,6 @@ TUNED = {
     },
     "px4": {"MPC_ACC_HOR": 2, "MPC_JERK_AUTO": 2, "MPC_Z_V_AUTO_DN": 1, "MPC_Z_V_AUTO_UP": 2},
 }
-# The landing alone differs by this much between flights and releases, and is part of every age.
-LANDING_SPREAD_S = 1.5
 FLIGHTS = {
     "stock": ((), 0.02),
     "tuned_and_slow": (("--set", "flight.speed_mps=3"), 0.02),
@@ -42,8 +40,7 @@ def test_ages_are_as_predicted(kind, name, boot, fly, eight_sensors, tmp_path):
     assert len(document["visited"]) == 8
     assert "does not answer for" not in flight.stderr
     for key in ("average_age_s", "max_age_s"):
-        allowed_s = tolerance * document[key] + LANDING_SPREAD_S
-        assert document[f"flown_{key}"] == pytest.approx(document[key], abs=allowed_s)
+        assert document[f"flown_{key}"] == pytest.approx(document[key], rel=tolerance)
     (flown_s,), (predicted_s,) = document["flown_sortie_times_s"], document["sortie_times_s"]
     assert flown_s == pytest.approx(predicted_s, rel=0.04)
     (log,) = tmp_path.glob("state/aoi_planner/*.tlog")
