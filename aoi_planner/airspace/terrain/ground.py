@@ -58,7 +58,9 @@ class Terrain:
 
     def lowest_m(self, places_m: ArrayLike, radius_m: float) -> Floats:
         """Bound the bilinear ground from below, within at least step_m / 2."""
-        return _in_chunks(places_m, lambda chunk_m: self._extreme_m(chunk_m, radius_m, False, False))
+        return _in_chunks(
+            places_m, lambda chunk_m: self._extreme_m(chunk_m, radius_m, False, False)
+        )
 
     def is_known(self, places_m: ArrayLike) -> NDArray[np.bool_]:
         return _in_chunks(places_m, self._is_known)
