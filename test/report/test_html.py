@@ -39,6 +39,7 @@ from aoi_planner.report.maps import route_geojson, route_kml
 from aoi_planner.settings import Settings
 from support.drawn_plan import drawn_plan
 from support.terrain import local_crs, write_model
+from support.zones import fenced, ring, square
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), ""
@@ -297,21 +298,6 @@ def test_lightness_alone_tells_the_age_and_numbers_can_be_read():
     for fill in fills:
         dark, light = sorted((luminance(fill), {"#000": 0, "#fff": 1}[ink_on(fill)]))
         assert (light + 0.05) / (dark + 0.05) >= 4.4
-
-
-def ring(*corners_m, home=DEMO_HOME):
-    return tuple(to_geographic(home, *corner_m) for corner_m in corners_m)
-
-
-def square(east_m, north_m, half_m, home=DEMO_HOME):
-    signs = (-1, -1), (-1, 1), (1, 1), (1, -1)  # Clockwise.
-    return ring(*((east_m + x * half_m, north_m + y * half_m) for x, y in signs), home=home)
-
-
-def fenced(*zones, plan=None, **rest):
-    plan = plan or drawn_plan()
-    fence = Fence("/private/farm.kml", zones, **rest)
-    return replace(plan, surroundings=Surroundings(plan.home, fence))
 
 
 def farm():

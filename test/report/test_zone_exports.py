@@ -10,31 +10,17 @@ from xml.etree import ElementTree
 import pytest
 from shapely.geometry import LinearRing, Point, shape
 
-from aoi_planner.airspace import Fence, Limit, Surroundings, Zone
+from aoi_planner.airspace import Fence, Limit, Zone
 from aoi_planner.airspace.fence_files import read_fence_file
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import DEMO_HOME, GeoPoint, read_field, to_geographic, to_local
 from aoi_planner.report import list_cages, plan_table, write_outputs
 from aoi_planner.report.maps import route_geojson, route_kml
 from support.drawn_plan import drawn_plan
+from support.zones import fenced, square
 
 KML = "{http://www.opengis.net/kml/2.2}"
 NAME = "</name>&amp;<b>"
-
-
-def ring(*corners_m, home=DEMO_HOME):
-    return tuple(to_geographic(home, *corner_m) for corner_m in corners_m)
-
-
-def square(east_m, north_m, half_m, home=DEMO_HOME):
-    signs = (-1, -1), (-1, 1), (1, 1), (1, -1)  # Clockwise.
-    return ring(*((east_m + x * half_m, north_m + y * half_m) for x, y in signs), home=home)
-
-
-def fenced(*zones, plan=None, **rest):
-    plan = plan or drawn_plan()
-    fence = Fence("/private/farm.kml", zones, **rest)
-    return replace(plan, surroundings=Surroundings(plan.home, fence))
 
 
 def farm():
