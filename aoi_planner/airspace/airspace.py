@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from aoi_planner.airspace.area import Area
 from aoi_planner.airspace.barriers import Barrier, fence_barriers
 from aoi_planner.airspace.breaches import Breach, height_breaches, map_breaches
-from aoi_planner.airspace.corridor import FLOWN, KEPT, NEW, Corridor
+from aoi_planner.airspace.corridor import FLOWN, KEPT, NEW, Corridor, map_distances_m
 from aoi_planner.airspace.surroundings import Surroundings
 from aoi_planner.airspace.zones import Fence
 from aoi_planner.field import GeoPoint, to_local
@@ -62,7 +62,7 @@ class Airspace:
         verdicts = self.area.allows_legs(route_m[:-1, :2], route_m[1:, :2])
         if self.has_terrain:
             alongs_m, points_m = self.corridor.sampled(route_m)
-            ends_m = np.cumsum(np.linalg.norm(np.diff(route_m[:, :2], axis=0), axis=1))
+            ends_m = map_distances_m(route_m)[1:]
             outside_m = alongs_m[~self.corridor.holds(points_m, KEPT)]
             verdicts[np.minimum(np.searchsorted(ends_m, outside_m), len(verdicts) - 1)] = False
         return verdicts

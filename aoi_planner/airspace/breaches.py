@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from aoi_planner.airspace.barriers import Barrier
-from aoi_planner.airspace.corridor import Corridor
+from aoi_planner.airspace.corridor import Corridor, map_distances_m
 from aoi_planner.model import Floats
 from aoi_planner.settings import FlightSettings
 
@@ -58,7 +58,7 @@ def height_breaches(
     if corridor.terrain is None:
         return
     alongs_m, samples_m = corridor.sampled(route_m)
-    ends_m = np.cumsum(np.linalg.norm(np.diff(route_m[:, :2], axis=0), axis=1))
+    ends_m = map_distances_m(route_m)[1:]
     heights_m = samples_m[:, 2] - corridor.ground_m(samples_m[:, :2])
     least_m = min(flight.wanted_clearance_m, flight.altitude_m)
     for outside, worst_m, key in (

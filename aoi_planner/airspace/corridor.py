@@ -33,6 +33,12 @@ _ANTENNA_M = 1.0
 _MOST_RAY_STEPS = 400
 
 
+def map_distances_m(points_m: Floats) -> Floats:
+    """Return how far along the line each point is, on the map; the first is at 0."""
+    runs_m = np.linalg.norm(np.diff(points_m[:, :2], axis=0), axis=1)
+    return np.concatenate([[0.0], np.cumsum(runs_m)])
+
+
 class Corridor:
     """Heights are above the ground at `home_m`. Places are (..., 2) unless they need a height."""
 
@@ -109,7 +115,7 @@ class Corridor:
         floors_m, ceilings_m = self.limits_m(places_m, NEW)
         if (floors_m > ceilings_m + 1e-6).any():
             return None
-        bends_m = np.cumsum(np.linalg.norm(np.diff(way_m, axis=0), axis=1))[:-1]
+        bends_m = map_distances_m(way_m)[1:-1]
         bends = np.searchsorted(alongs_m, bends_m - 1e-6).tolist()
         knots = _Profile(alongs_m, floors_m, ceilings_m).knots(start_m, end_m, bends)
         indices = sorted({*knots, *bends})
