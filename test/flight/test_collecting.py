@@ -78,10 +78,7 @@ def test_through_fly(kind, manner, field, tmp_path, compiled_solvers):
 
 @pytest.mark.parametrize("kind", ["sim-ardupilot", "px4", "ardupilot"])
 def test_through_the_nodes(kind, boot, ros, field):
-    from rcl_interfaces.msg import ParameterEvent
-
-    events, port = [], free_port()
-    ros.node.create_subscription(ParameterEvent, "/parameter_events", events.append, 1000)
+    port = free_port()
     station = boot(speedup=5 if kind == "px4" else SPEEDUP)
     shared = SETTINGS | PASSING | {"collector.url": f"http://me:hunter2@127.0.0.1:{port}/{{id}}"}
     ros.start("sensor_node", {**shared, "port": port, "silent": "mute", "cutting": "cut"})
@@ -98,6 +95,5 @@ def test_through_the_nodes(kind, boot, ros, field):
         {sensor.id: sensor.file for sensor in sensors if sensor.file},
         {sensor.id: sensor.problem for sensor in sensors if sensor.problem},
     )
-    said = [events, dict(ros.heard), *((each.stdout, each.stderr) for each in ros.programs)]
-    assert "collector.url" in str(events)
+    said = [dict(ros.heard), *((each.stdout, each.stderr) for each in ros.programs)]
     assert "hunter2" not in str(said)

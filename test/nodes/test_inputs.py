@@ -175,3 +175,28 @@ def test_positions_that_a_maps_switches_hide_are_refused_or_noted():
     assert field.home is None and "has_home is false" in field.notes[0]
     degrees.x = 5.0
     assert conversions.field_from(msg.SensorMap(sensors=[degrees])).notes == ()
+
+
+def test_a_password_is_not_in_the_parameter_events(ros):
+    import rclpy
+    from rcl_interfaces.msg import ParameterEvent
+
+    from aoi_planner.nodes.base import BaseNode
+
+    # In one process, as a listener in another may be found too late for a node's first events.
+    rclpy.init(args=["--ros-args", "-p", "collector.url:=http://me:hunter2@127.0.0.1/{id}"])
+    try:
+        events = []
+        listener = rclpy.create_node("events", use_global_arguments=False)
+        listener.create_subscription(ParameterEvent, "/parameter_events", events.append, 1000)
+        BaseNode("collector_node")
+
+        def has_heard_all():
+            rclpy.spin_once(listener, timeout_sec=0.1)
+            return "collector.max_bytes" in str(events[-1:])
+
+        wait_for(has_heard_all, "the last setting's event")
+    finally:
+        rclpy.shutdown()
+    assert "collector.url" in str(events)
+    assert "hunter2" not in str(events)
