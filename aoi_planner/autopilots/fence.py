@@ -10,6 +10,8 @@ from aoi_planner.airspace import Fence, Zone
 from aoi_planner.field import GeoPoint
 
 VEHICLE_FENCE = "the vehicle's fence"
+# The least and the most that home may be above sea level once armed, or None if that is unknown.
+Elevations = tuple[float, float] | None
 
 # In MAVLink's MAV_CMD. The values say whether the zone keeps in.
 _RETURN_POINT = 5000  # No multicopter flies to it.
@@ -41,7 +43,7 @@ class FenceRules:
 
     stock: Mapping[str, float]
     heeds_zones: Callable[[Mapping[str, float], bool], bool]
-    in_force: Callable[[Mapping[str, float], bool, tuple[Zone, ...]], Fence]
+    in_force: Callable[[Mapping[str, float], bool, tuple[Zone, ...], Elevations], Fence]
     count_parameter: str  # The one that shows whether zones are stored, if any.
     mavlink2_remedy: str
 

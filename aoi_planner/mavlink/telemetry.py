@@ -24,6 +24,7 @@ MULTICOPTERS = (
 _PROFILES = {profile.mav_autopilot: profile for profile in PROFILES.values()}
 # A smaller step back of the clock is a reordered packet.
 _REBOOT_STEP_S = 5.0
+_WANDER_M = 0.5  # A smaller change of height must not set off a new plan.
 _UNKNOWN = 65535
 _NO_SUCH_PARAMETER = 1  # In MAV_PARAM_ERROR.
 _STAGES = ("-dev", "-alpha", "-beta", "-rc")  # FIRMWARE_VERSION_TYPE, in steps of 64.
@@ -100,6 +101,7 @@ class Telemetry:
         self.stored_zones: StoredZones | None = None
         self._reports_fence = False
         self._fence: Fence | None = None
+        self._home_elevations_m: tuple[float, float] | None = None
         self._heard_s: dict[str, float] = {}
         self._values: dict[str, float] = {}
 
@@ -151,6 +153,7 @@ class Telemetry:
         if kind == "GLOBAL_POSITION_INT":
             self._set_clock(message.time_boot_ms / 1000)
             self._move(Fix.from_message(message))
+            self._settle_home()
         elif kind == "HEARTBEAT" and is_autopilot_heartbeat(message):
             self.profile = _PROFILES[message.autopilot]
             self.mav_type = message.type
@@ -181,6 +184,7 @@ class Telemetry:
             self.home = GeoPoint(
                 message.latitude / 1e7, message.longitude / 1e7, message.altitude / 1000
             )
+            self._settle_home()
         elif kind == "PARAM_VALUE":
             self.counts[message.param_id] += 1
             self.lacking.discard(message.param_id)
@@ -201,7 +205,7 @@ class Telemetry:
         self.home, self.board_id, self.version = None, "", ""
         self._values.clear()
         self.lacking, self.stored_zones, self._fence = set(), None, None
-        self._reports_fence = False
+        self._reports_fence, self._home_elevations_m = False, None
 
     def _own_values(self, stock: Mapping[str, float]) -> dict[str, float]:
         """Return the values under the vehicle's own names, and in its units."""
@@ -211,12 +215,25 @@ class Telemetry:
             values[own] = self._values.get(own, release.lacks.get(name, usual) / scale)
         return values
 
+    def _settle_home(self) -> None:
+        """Arming moves home to the vehicle's height, unless someone has set it: either may hold."""
+        if self.home is None or self.home.elevation_m is None:
+            return
+        rise_m = self.fix.height_m if self.fix and not self.armed else 0.0
+        home_m, known_m = self.home.elevation_m, self._home_elevations_m
+        found_m = home_m + min(rise_m, 0.0), home_m + max(rise_m, 0.0)
+        if known_m is None or math.dist(found_m, known_m) > _WANDER_M:
+            self._home_elevations_m = found_m
+            self._settle_fence()
+
     def _settle_fence(self) -> None:
         """There is none until the zones were asked for: half a fence would pass for a whole."""
         if self.stored_zones is None:
             return
         zones, fault = self.stored_zones
-        fence = self.profile.fence.in_force(self.fence_parameters, self._reports_fence, zones)
+        fence = self.profile.fence.in_force(
+            self.fence_parameters, self._reports_fence, zones, self._home_elevations_m
+        )
         if fault and self.heeds_zones:
             fence = replace(fence, notes=(fault, *fence.notes))
         if fence != self._fence:  # The same object is far quicker to compare than an equal one.

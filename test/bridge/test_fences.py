@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 
 from aoi_planner import plan_field
+from aoi_planner.airspace import Limit
 from aoi_planner.bridge import Landed, State, VehicleFound
 from aoi_planner.bridge.progress.store import ProgressStore
 from aoi_planner.errors import Code
 from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
+from aoi_planner.mavlink import mavlink
 from aoi_planner.planning import plan_from_document, plan_json
 from support.airspace import box, heights_m, room_m, write_fence
 from support.rig import Rig, make_plan
@@ -169,3 +171,64 @@ def test_a_mission_that_px4_itself_finds_infeasible_is_reported():
     reply = rig.ask("start")
     assert reply.code is Code.COMMAND_REFUSED and "refused to start the mission" in reply.text
     assert not rig.vehicle.armed
+
+
+def between_sea_levels(floor_m, ceiling_m):
+    """A Copter 4.7 whose limits, given here above home, are set above sea level."""
+    parameters = {"FENCE_ENABLE": 1, "FENCE_TYPE": 9, "FENCE_ALT_MIN_TP": 0, "FENCE_ALT_MAX_TP": 0}
+    parameters["FENCE_ALT_MIN"] = DEMO_HOME.elevation_m + floor_m
+    parameters["FENCE_ALT_MAX"] = DEMO_HOME.elevation_m + ceiling_m
+    return Rig("ardupilot", release="4.7", parameters=parameters)
+
+
+def test_limits_above_sea_level_are_flown_between():
+    rig = between_sea_levels(8, 30)
+    plan = rig.take_off(for_vehicle(rig, {"a": (40, 0)}, flight__altitude_m=20))
+    fence = plan.vehicle.fence
+    assert (fence.min_height, fence.max_height) == (
+        Limit(8, "FENCE_ALT_MIN"),
+        Limit(30, "FENCE_ALT_MAX"),
+    )
+    assert any("518 m above sea level: 30 m above home" in text for text in plan.warnings)
+    assert (rig.land().state, rig.breached) == (State.COMPLETE, False)
+
+
+@pytest.mark.parametrize(("altitude_m", "name"), [(35, "FENCE_ALT_MAX"), (5, "FENCE_ALT_MIN")])
+def test_a_mission_beyond_a_limit_above_sea_level_is_refused(altitude_m, name):
+    status = between_sea_levels(8, 30).load(make_plan("ardupilot", flight__altitude_m=altitude_m))
+    assert status.code == Code.FENCE_BREACH.value and name in status.detail
+
+
+def test_nothing_is_uploaded_until_a_limit_above_sea_level_can_be_placed():
+    rig = between_sea_levels(8, 30)
+    rig.downlink.drops = lambda message: message.get_type() == "HOME_POSITION"
+    rig.bridge.set_plan(make_plan("ardupilot", flight__altitude_m=35))
+    rig.run(20)
+    assert "until the vehicle has a home" in rig.bridge.telemetry.vehicle.fence.notes[0]
+    assert not (rig.ask("start").success or rig.orders() or rig.of_type(VehicleFound))
+
+
+@pytest.mark.parametrize(("drift_m", "limits_m"), [(0.3, (8, 30)), (4, (8, 26)), (-4, (12, 30))])
+def test_limits_above_sea_level_allow_for_the_home_that_arming_will_set(drift_m, limits_m):
+    rig = between_sea_levels(8, 30)
+    for_vehicle(rig)
+    as_sent = rig.from_vehicle
+
+    def drifted(message):
+        if message.get_type() == "GLOBAL_POSITION_INT":
+            message.relative_alt = round(1000 * drift_m)
+        return as_sent(message)
+
+    rig.from_vehicle = drifted
+    rig.run(2)
+    fence = rig.of_type(VehicleFound)[-1].vehicle.fence
+    assert (fence.min_height.metres, fence.max_height.metres) == limits_m
+
+
+def test_the_built_in_4_7_measures_such_a_limit_from_the_sea():
+    rig = between_sea_levels(8, 30)
+    rig.take_off(for_vehicle(rig, flight__altitude_m=20))
+    rig.fly_to_leg(1)
+    ceiling = (b"FENCE_ALT_MAX", DEMO_HOME.elevation_m + 18, mavlink.MAV_PARAM_TYPE_REAL32)
+    rig.from_ground_station(mavlink.MAVLink_param_set_message(1, 1, *ceiling))
+    assert "Max Alt fence breached" in rig.land().flown.aborted

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from aoi_planner.field import DEMO_HOME
 from support.airspace import box, heights_m, metres, room_m
 from support.processes import command
 from support.terrain import write_model
@@ -74,6 +75,31 @@ def test_a_limit_that_the_field_exceeds_stops_the_start(kind, fenced, fly, field
     assert flight.finish() == 2
     assert name in flight.stderr and names in flight.stderr
     assert not station.ever_armed
+
+
+@pytest.mark.parametrize("kind", ["ardupilot"])
+def test_limits_above_sea_level_are_kept_to(fenced, fly, tmp_path):
+    frames = {"FENCE_TYPE": 9, "FENCE_ALT_MIN_TP": 0, "FENCE_ALT_MAX_TP": 0}
+    home_m = DEMO_HOME.elevation_m
+    station = fenced([], FENCE_ALT_MIN=home_m + 8, FENCE_ALT_MAX=home_m + 25, **frames)
+    if station.release() < (4, 7):
+        pytest.skip("only from Copter 4.7 may a limit be above sea level")
+    near = tmp_path / "near.csv"
+    near.write_text("id,x,y\na,60,0\nb,60,50\n")
+    for altitude_m, name in ((30, "FENCE_ALT_MAX"), (6, "FENCE_ALT_MIN")):
+        refused = fly(near, station, "--start", f"--set=flight.altitude_m={altitude_m}")
+        assert refused.finish() == 2 and f"the vehicle's {name}" in refused.stderr
+    assert not station.ever_armed
+
+    flight = fly(near, station, "--start", "--set=flight.altitude_m=22")
+    assert (len(flight.document()["visited"]), station.breached) == (2, False)
+    assert "513 m above sea level" in flight.stderr
+
+    # The autopilot does measure from the sea: 5 m lower, its ceiling cuts the same flight short.
+    flight = fly(near, station, "--start", "--set=flight.altitude_m=22")
+    flight.says("Leaving")
+    station.set_parameter("FENCE_ALT_MAX", home_m + 20)
+    assert "fence breached" in flight.document(exit_code=1)["aborted"].lower()
 
 
 @pytest.mark.parametrize("kind", REAL)

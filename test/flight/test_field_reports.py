@@ -144,7 +144,8 @@ def test_a_vehicle_that_stays_armed_is_said_to(boot, fly, near):
 
 @copter
 def test_a_bridge_that_would_count_as_the_ground_station_is_refused(boot, fly, near):
-    flight = fly(near, boot(SYSID_MYGCS=1, FS_GCS_ENABLE=1))
-    document = flight.document(exit_code=1)
+    station = boot(SYSID_MYGCS=1, FS_GCS_ENABLE=1)
+    document = fly(near, station).document(exit_code=1)
     assert document["code"] == "vehicle_setting"
-    assert "SYSID_MYGCS is 1" in document["detail"]
+    name = "SYSID_MYGCS" if station.release() < (4, 7) else "MAV_GCS_SYSID"
+    assert f"{name} is 1" in document["detail"]

@@ -13,6 +13,7 @@ from aoi_planner.field import DEMO_HOME, GeoPoint
 from aoi_planner.mavlink.link import free_port, open_link
 from aoi_planner.mavlink.wire import Codec
 from aoi_planner.sim import SimVehicle, serve
+from aoi_planner.sim.ardupilot.releases import RELEASES as COPTER_RELEASES
 from aoi_planner.sim.external import simulator_command
 
 KINDS = ("sim-px4", "sim-ardupilot", "px4", "ardupilot")
@@ -129,6 +130,11 @@ def _built_in(autopilot, home, speedup, parameters, port_bytes_per_s):
 
 def _ardupilot(folder, home, speedup, instance, parameters):
     changes = folder / "changes.parm"
+    # Given under both its names, a parameter reaches any release, which ignores the other.
+    renamed = COPTER_RELEASES["4.7"].renamed
+    for name in parameters.keys() & renamed.keys():
+        new_name, scale = renamed[name]
+        parameters.setdefault(new_name, parameters[name] / scale)
     changes.write_text("".join(f"{name} {value}\n" for name, value in parameters.items()))
     defaults = str(_path("ARDUCOPTER_PARAMS"))
     stock = simulator_command("ardupilot", str(_path("ARDUCOPTER")), home, speedup, defaults)

@@ -37,7 +37,7 @@ class Station:
         self.samples = []
         self.armed = self.ever_armed = self.beating = False
         self.breached = False  # Whether the autopilot itself ever reported a breach of its fence.
-        self._upload = None
+        self._upload = self._release = None
         self._outbox = queue.SimpleQueue()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
@@ -52,6 +52,14 @@ class Station:
 
     def send(self, message):
         self._outbox.put(message)
+
+    def release(self):
+        """Ask for the major and the minor number of the autopilot's version."""
+        params = (mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION, 0, 0, 0, 0, 0, 0)
+        request = (self.vehicle.system_id, 1, mavlink.MAV_CMD_REQUEST_MESSAGE, 0, *params)
+        wait_for(lambda: self.samples, "the vehicle")
+        self.send(mavlink.MAVLink_command_long_message(*request))
+        return wait_for(lambda: self._release, "the version")
 
     def set_parameter(self, name, value):
         """An int is sent as PX4 takes one: as its own bytes."""
@@ -124,6 +132,8 @@ class Station:
             speed_mps = math.hypot(message.vx, message.vy, message.vz) / 100
             place = (message.lat / 1e7, message.lon / 1e7, message.relative_alt / 1000)
             self.samples.append(Sample(message.time_boot_ms / 1000, *place, speed_mps))
+        elif message.get_type() == "AUTOPILOT_VERSION":
+            self._release = tuple(message.flight_sw_version.to_bytes(4, "big")[:2])
         elif message.get_type() == "HEARTBEAT":
             self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
             self.ever_armed |= self.armed

@@ -1,13 +1,14 @@
 """Which of Copter's fences are in force."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from aoi_planner.airspace import Fence, Limit, Zone
-from aoi_planner.autopilots.fence import VEHICLE_FENCE, FenceRules
+from aoi_planner.autopilots.fence import VEHICLE_FENCE, Elevations, FenceRules
 
 _CEILING, _RANGE, _ZONES, _FLOOR = 1, 2, 4, 8  # Bits of FENCE_TYPE.
 _UNION = 2  # A bit of FENCE_OPTIONS.
-_ABOVE_SEA, _ABOVE_TERRAIN = 0, 3  # Of FENCE_ALT_MAX_TP and FENCE_ALT_MIN_TP.
+_ABOVE_SEA, _ABOVE_HOME = 0, 1  # Of FENCE_ALT_MAX_TP and FENCE_ALT_MIN_TP.
+_OTHER_DATUMS = {2.0: "the estimator's origin", 3.0: "the terrain"}
 
 
 def _enabled_types(values: Mapping[str, float], is_reported: bool) -> int:
@@ -20,36 +21,43 @@ def _enabled_types(values: Mapping[str, float], is_reported: bool) -> int:
     return int(values["FENCE_TYPE"]) if is_enabled else 0
 
 
-def _in_force(values: Mapping[str, float], is_reported: bool, zones: tuple[Zone, ...]) -> Fence:
+def _in_force(
+    values: Mapping[str, float], is_reported: bool, zones: tuple[Zone, ...], home_m: Elevations
+) -> Fence:
     types = _enabled_types(values, is_reported)
-
-    def limit(bit: int, name: str) -> Limit | None:
-        is_usable = types & bit and values.get(f"{name}_TP") != _ABOVE_SEA
-        return Limit(values[name], name) if is_usable else None
-
+    lowest_m, highest_m = home_m or (None, None)
+    top, top_note = _height(values, "FENCE_ALT_MAX", highest_m) if types & _CEILING else (None, "")
+    bottom, note = _height(values, "FENCE_ALT_MIN", lowest_m) if types & _FLOOR else (None, "")
     return Fence(
         VEHICLE_FENCE,
         zones if types & _ZONES else (),
         is_union=bool(int(values["FENCE_OPTIONS"]) & _UNION),
-        max_range=limit(_RANGE, "FENCE_RADIUS"),
-        max_height=limit(_CEILING, "FENCE_ALT_MAX"),
-        min_height=limit(_FLOOR, "FENCE_ALT_MIN"),
-        notes=tuple(_notes(values, types)),
+        max_range=Limit(values["FENCE_RADIUS"], "FENCE_RADIUS") if types & _RANGE else None,
+        max_height=top,
+        min_height=bottom,
+        notes=tuple(filter(None, (top_note, note))),
     )
 
 
-def _notes(values: Mapping[str, float], types: int) -> Iterator[str]:
-    """A plan's limits are above home, but from 4.7 the vehicle's need not be."""
-    for bit, name in ((_CEILING, "FENCE_ALT_MAX"), (_FLOOR, "FENCE_ALT_MIN")):
-        frame = values[f"{name}_TP"]
-        if types & bit and frame in (_ABOVE_SEA, _ABOVE_TERRAIN):
-            meaning = "above the terrain, but the plan takes it as above home"
-            if frame == _ABOVE_SEA:
-                meaning = "above sea level, and the plan does not keep to it"
-            yield (
-                f"{name}_TP is {frame:g}, so {name} is {meaning}; check the route's heights "
-                f"against it, or set {name}_TP to 1 and give it above home."
-            )
+def _height(
+    values: Mapping[str, float], name: str, home_m: float | None
+) -> tuple[Limit | None, str]:
+    """Return a limit above home, and a note if the vehicle's is not, as from 4.7 it need not be."""
+    frame, metres = values[f"{name}_TP"], values[name]
+    if frame == _ABOVE_HOME:
+        return Limit(metres, name), ""
+    stated = f"{name}_TP is {frame:g}, so {name} is"
+    if frame != _ABOVE_SEA:
+        return Limit(metres, name), (
+            f"{stated} above {_OTHER_DATUMS.get(frame, 'something unknown')}, but the plan takes "
+            f"it as above home; check the route's heights against it, or set {name}_TP to 1 and "
+            "give it above home."
+        )
+    stated += f" {metres:g} m above sea level"
+    if home_m is None:  # Nothing is uploaded to a vehicle that has no home.
+        return None, f"{stated}, which cannot be kept to until the vehicle has a home."
+    limit = Limit(round(metres - home_m, 1), name)
+    return limit, f"{stated}: {limit.metres:g} m above home, which is at {home_m:.1f} m."
 
 
 FENCE = FenceRules(

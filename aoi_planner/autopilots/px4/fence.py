@@ -5,10 +5,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 from aoi_planner.airspace import Fence, Limit, Zone
-from aoi_planner.autopilots.fence import VEHICLE_FENCE, FenceRules
+from aoi_planner.autopilots.fence import VEHICLE_FENCE, Elevations, FenceRules
 
 
-def _in_force(values: Mapping[str, float], _: bool, zones: tuple[Zone, ...]) -> Fence:
+def _in_force(
+    values: Mapping[str, float], _: bool, zones: tuple[Zone, ...], _home_m: Elevations
+) -> Fence:
     def limit(name: str) -> Limit | None:
         return Limit(values[name], name) if values[name] > 0 else None
 

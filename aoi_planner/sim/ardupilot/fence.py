@@ -17,6 +17,7 @@ _CEILING, _CIRCLE, _ZONES, _FLOOR = 1, 2, 4, 8
 _NAMES = {_CEILING: "Max Alt", _CIRCLE: "Circle", _ZONES: "Polygon", _FLOOR: "Min Alt"}
 _UNION = 2  # A bit of FENCE_OPTIONS.
 _WHEN_ARMED = 3  # Of FENCE_AUTOENABLE.
+_ABOVE_SEA = 0  # Of FENCE_ALT_MAX_TP and FENCE_ALT_MIN_TP.
 # By FENCE_ACTION. Any other action returns.
 _MODES = {0: None, 2: LAND, 4: BRAKE}
 _NEXT_BREACH_M = 20.0
@@ -40,7 +41,7 @@ class Fence:
     def highest_return_m(self) -> float:
         if not self._has(_CEILING):
             return math.inf
-        return self._parameters["FENCE_ALT_MAX"] - self._parameters["FENCE_MARGIN"]
+        return self._limit_m("FENCE_ALT_MAX") - self._parameters["FENCE_MARGIN"]
 
     def sensor_health(self) -> dict[int, bool]:
         if not (self._is_enabled() and self._parameters["FENCE_ACTION"]):
@@ -94,26 +95,31 @@ class Fence:
     def _has(self, fence: int) -> bool:
         return self._is_enabled() and bool(int(self._parameters["FENCE_TYPE"]) & fence)
 
+    def _limit_m(self, name: str) -> float:
+        """Return it above home. On flat ground, so is one above the origin or the terrain."""
+        is_above_sea = self._parameters.get(f"{name}_TP") == _ABOVE_SEA
+        return self._parameters[name] - is_above_sea * self._firmware.hardware.elevation_m
+
     def _watch_floor(self) -> None:
         """It holds from the first climb through it until the landing begins."""
-        firmware, parameters = self._firmware, self._parameters
+        firmware, margin_m = self._firmware, self._parameters["FENCE_MARGIN"]
         if firmware.is_landed or firmware.landed_state == mavlink.MAV_LANDED_STATE_LANDING:
             self._has_cleared_floor = False
-        elif firmware.airframe.height_m >= parameters["FENCE_ALT_MIN"] + parameters["FENCE_MARGIN"]:
+        elif firmware.airframe.height_m >= self._limit_m("FENCE_ALT_MIN") + margin_m:
             self._has_cleared_floor = True
 
     def _outside_m(self) -> dict[int, float]:
         """Return how far the vehicle is beyond each fence that it breaches."""
         airframe, home_m = self._firmware.airframe, self._firmware.home_m or 0j
         beyond_m = {
-            _CEILING: airframe.height_m - self._parameters["FENCE_ALT_MAX"],
+            _CEILING: airframe.height_m - self._limit_m("FENCE_ALT_MAX"),
             _CIRCLE: abs(airframe.position_m - home_m) - self._parameters["FENCE_RADIUS"],
         }
         is_union = bool(int(self._parameters["FENCE_OPTIONS"]) & _UNION)
         if is_breached(self._firmware.hardware.zones, airframe.position_m, is_union=is_union):
             beyond_m[_ZONES] = 0.0  # Copter does not measure how far.
         if self._has_cleared_floor:
-            beyond_m[_FLOOR] = self._parameters["FENCE_ALT_MIN"] - airframe.height_m
+            beyond_m[_FLOOR] = self._limit_m("FENCE_ALT_MIN") - airframe.height_m
         return {fence: m for fence, m in beyond_m.items() if m >= 0 and self._has(fence)}
 
 
