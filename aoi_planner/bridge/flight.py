@@ -8,7 +8,8 @@ from aoi_planner.bridge.events import Event, Reply
 from aoi_planner.bridge.states import TRANSITIONS, Change, Request, State, StateMachine
 from aoi_planner.bridge.tracker import Jump, Tracker
 from aoi_planner.errors import Code, FlightError
-from aoi_planner.mavlink import Connection, Message, Notice, Procedure, Task, transfer
+from aoi_planner.field import distance_m
+from aoi_planner.mavlink import Connection, Message, Notice, Procedure, Task, mavlink, transfer
 from aoi_planner.planning import NOT_REACHED, FlownStop
 
 _DETAILS = {
@@ -19,6 +20,8 @@ _DETAILS = {
 _NO_LANDING = "Returning to hover above home; this vehicle's return does not land."
 STILL_ARMED = "Landed, and still armed"
 _IN_SIGHT_S = 1.0
+_SHORT_LEG_M = 3.0  # No speed is gathered in less.
+_ARRIVING_S = 1.5  # An order may take this long to follow the position that it was based on.
 # On the autopilot's clock:
 _SETTLE_S = 1.0  # After disarming, for a fall to show and the last index to arrive.
 _DISARM_S = 5.0  # A stock vehicle disarms well within this of its touchdown.
@@ -209,10 +212,14 @@ class Flight:
                 yield from self._connection.commander.await_index()
 
     def _wanted_jump(self) -> Jump | None:
+        return self.tracker.jump if self._sees_mission() else None
+
+    def _sees_mission(self, *also: str) -> bool:
+        """Whether the mission is in command, with a fresh position and fresh messages of `also`."""
         telemetry, is_flying = self._telemetry, self._machine.state is State.FLYING
-        silent_s = self._connection.channel.now_s - telemetry.heard_s("GLOBAL_POSITION_INT")
+        heard_s = min(map(telemetry.heard_s, ("GLOBAL_POSITION_INT", *also)))
         in_command = is_flying and telemetry.armed and telemetry.in_mission_mode
-        return self.tracker.jump if in_command and silent_s < _IN_SIGHT_S else None
+        return in_command and self._connection.channel.now_s - heard_s < _IN_SIGHT_S
 
     def _refusal(self, request: Request) -> FlightError | None:
         telemetry = self._telemetry
@@ -267,6 +274,20 @@ class Flight:
         yield from commander.resume_mission(tracker.resume_seq)
         if loses_speed:
             yield from self._restore_speed()
+            # Copter has laid out the leg at its own speed, and would speed up to that first.
+            if self._telemetry.profile.mav_autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA:
+                yield from commander.restart_leg(self._leg_under_way)
+
+    def _leg_under_way(self) -> int | None:
+        """Return the item that the vehicle is seen to head for, unless it is about to get there."""
+        telemetry, items = self._telemetry, self.tracker.mission.items
+        fix, seq = telemetry.fix, telemetry.mission_seq
+        if not (fix and seq and seq < len(items) and self._sees_mission("MISSION_CURRENT")):
+            return None
+        if items[seq].command not in (mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_CMD_NAV_LAND):
+            return None
+        near_m = _SHORT_LEG_M + _ARRIVING_S * fix.ground_speed_mps
+        return seq if distance_m(fix.position, items[seq].position) > near_m else None
 
     def _jump(self, jump: Jump) -> Procedure[None]:
         try:

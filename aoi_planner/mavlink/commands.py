@@ -92,6 +92,22 @@ class Commander:
             text = f"The mission resumed, but the autopilot did not confirm {speed_mps:g} m/s."
             raise FlightError(Code.COMMAND_IGNORED, text)
 
+    def restart_leg(self, find_seq: Callable[[], int | None]) -> Procedure[None]:
+        """Have the autopilot lay out the leg to an item anew; `find_seq` gives None to let it be.
+
+        It is asked on a fresh index before each try, so that none turns the vehicle back. The index
+        does not change, so only the command's acknowledgement can show that it came.
+        """
+        for attempt in range(_TRIES):
+            yield from self.await_index()
+            if (seq := find_seq()) is None:
+                return
+            result = yield from self._send(mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, (seq,), attempt)
+            if result == mavlink.MAV_RESULT_ACCEPTED:
+                return
+        text = "The mission resumed, but the autopilot may fly this one leg at its own speed."
+        raise FlightError(Code.COMMAND_IGNORED, text)
+
     def _start(self, patience_s: float) -> Procedure[None]:
         telemetry = self._telemetry
         yield from self._order(

@@ -63,17 +63,62 @@ def test_each_release_keeps_a_slow_speed(autopilot, release):
     assert fly_for_top_speed_mps(rig) < 3.6
 
 
-@pytest.mark.parametrize(("autopilot", "release"), OLDEST)
-def test_the_speed_outlasts_a_pause(autopilot, release):
-    rig = connected(autopilot, release)
-    rig.take_off(plan_for(rig, flight__speed_mps=3))
+def paused_on_a_slow_leg(autopilot, release, values=None, **options):
+    rig = connected(autopilot, release, **options)
+    rig.take_off(plan_for(rig, flight__speed_mps=3, **(values or {})))
     rig.fly_to_leg(1)
     assert rig.ask("pause").success
     rig.run(5)
+    return rig
+
+
+def restarts(rig):
+    command = mavlink.MAV_CMD_DO_SET_MISSION_CURRENT
+    return [order for order in rig.orders() if getattr(order, "command", None) == command]
+
+
+@pytest.mark.parametrize(("autopilot", "release"), RELEASES, ids=IDS)
+@pytest.mark.parametrize("values", [{}, {"radio__range_m": 15}], ids=["hovering", "passing"])
+def test_the_speed_outlasts_a_pause(autopilot, release, values):
+    rig = paused_on_a_slow_leg(autopilot, release, values)
     assert rig.ask("resume").success
-    if autopilot == "ardupilot":  # It lays out this one leg before it hears of the speed.
-        rig.fly_to_leg(2)
     assert fly_for_top_speed_mps(rig) < 3.6
+    assert len(restarts(rig)) == (autopilot == "ardupilot")
+
+
+def test_the_speed_outlasts_a_pause_that_rewinds_the_mission():
+    rig = paused_on_a_slow_leg("ardupilot", "4.3", parameters={"MIS_RESTART": 1})
+    assert rig.ask("resume").success
+    assert fly_for_top_speed_mps(rig) < 3.6
+
+
+def test_a_lost_restart_of_the_leg_is_sent_again():
+    rig = paused_on_a_slow_leg("ardupilot", "4.6")
+    rig.uplink.drops = lambda message: restarts(rig) == [message]
+    assert rig.ask("resume").success
+    assert fly_for_top_speed_mps(rig) < 3.6
+    assert len(restarts(rig)) == 2
+
+
+def test_a_leg_that_cannot_be_restarted_is_told_of():
+    rig = connected("ardupilot", "4.6")
+    rig.take_off(make_plan("ardupilot", {"a": (300, 0)}, flight__speed_mps=3))
+    rig.run_until(lambda: rig.vehicle.position_m[0] > 10)
+    assert rig.ask("pause").success
+    rig.uplink.drops = lambda message: message in restarts(rig)
+    reply = rig.ask("resume")
+    assert not reply.success and "this one leg at its own speed" in reply.text
+    assert rig.status.state is State.FLYING
+
+
+def test_a_resume_in_a_hover_restarts_no_leg():
+    rig = connected("ardupilot", "4.6")
+    rig.take_off(plan_for(rig, flight__speed_mps=3))
+    rig.run_until(lambda: rig.visits)
+    assert rig.ask("pause").success
+    assert rig.ask("resume").success
+    assert fly_for_top_speed_mps(rig) < 3.6
+    assert not restarts(rig)
 
 
 @pytest.mark.parametrize(("autopilot", "release"), OLDEST)
@@ -145,7 +190,8 @@ def test_4_7_is_moved_on_without_the_old_message():
         ({"MAV_GCS_SYSID": 1, "FS_GCS_ENABLE": 1}, "set MAV_GCS_SYSID to"),
         ({"MAV_GCS_SYSID": 0, "MAV_GCS_SYSID_HI": 9, "FS_GCS_ENABLE": 1}, "_HI is 9"),
         ({"BATT_ARM_VOLT": 12, "ARMING_SKIPCHK": 256}, "Nothing checks the battery's voltage"),
-        ({"FENCE_ENABLE": 1, "FENCE_ALT_MAX_TP": 0}, "FENCE_ALT_MAX is above sea level"),
+        ({"FENCE_ENABLE": 1, "FENCE_ALT_MAX_TP": 2}, "FENCE_ALT_MAX is above the estimator's"),
+        ({"FENCE_ENABLE": 1, "FENCE_ALT_MAX_TP": 3}, "FENCE_ALT_MAX is above the terrain"),
     ],
 )
 def test_the_settings_of_4_7_are_judged_under_their_own_names(parameters, words):
