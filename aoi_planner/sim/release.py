@@ -17,4 +17,5 @@ class Release:
     tells_of_unknown_names: bool = False
     first_waypoint_resets_speed: bool = False
     replays_speed: bool = True
+    px4_rewinds_on_disarm: bool = False
     refuses_unused_params: bool = False

@@ -201,6 +201,22 @@ def test_the_settings_of_4_7_are_judged_under_their_own_names(parameters, words)
     assert words in " ".join((status.detail, *rig.notices, *plan.warnings))
 
 
+@pytest.mark.parametrize("returns", [False, True], ids=["ran_out", "returned"])
+def test_1_14_hides_how_an_unseen_flight_ended_so_its_sensors_stay_owed(returns):
+    rig = connected("px4", "1.14")
+    plan = rig.take_off(plan_for(rig))
+    rig.fly_to_leg(1)
+    rig.downlink.cut = True
+    if returns:
+        rig.pilot_selects("Return", "RTL")
+    rig.run_until(lambda: not rig.vehicle.armed)
+    rig.run(15)  # Until it has stopped repeating the last item that it reached.
+    rig.downlink.cut = False
+    rig.land()
+    assert (rig.bridge.telemetry.mission_seq, rig.bridge.telemetry.mode_name) == (0, "Mission")
+    assert (rig.status.owed, rig.status.unconfirmed) == ((plan.stops[1].id,), ())
+
+
 def test_too_much_wind_always_turns_1_14_back():
     rig = connected("px4", "1.14", parameters={"COM_WIND_MAX": 2})
     assert "COM_WIND_MAX is 2" in rig.load(plan_for(rig, flight__wind_speed_mps=3)).detail

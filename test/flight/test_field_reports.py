@@ -49,8 +49,11 @@ def test_hovers_in_an_outage_that_outlasts_the_landing_are_unconfirmed(boot, nea
         wait_for(lambda: not station.armed, "the landing")
         station.watch(5)
         relay.cut = False
-        document = flight.document()
-    assert [stop["outcome"] for stop in document["stops"]] == ["collected", *["unconfirmed"] * 2]
+        # PX4 1.14 looks the same after an unseen return, so there they stay owed.
+        is_owed = station.release() == (1, 14)
+        document = flight.document(exit_code=int(is_owed))
+    unseen = "not_reached" if is_owed else "unconfirmed"
+    assert [stop["outcome"] for stop in document["stops"]] == ["collected", unseen, unseen]
     assert "complete" not in flight.stderr
 
 

@@ -199,6 +199,9 @@ class Px4(Firmware):
         super().disarm()
         self.mode = self._mode_after_disarming
         self.failsafe, self._landed_at_s = False, None
+        if self.hardware.release.px4_rewinds_on_disarm:
+            self.seq, self._is_finished = 0, False
+            self._sequence.reset_jumps()
 
     def enter(self, mode: int) -> None:
         if mode != self.mode:

@@ -11,6 +11,7 @@ RELEASES = {
         # Too much wind always sends it home, and its nose turns at the full rate at once.
         stock={"COM_WIND_MAX_ACT": 3, "MPC_YAWRAUTO_ACC": 1000.0, "MPC_YAWRAUTO_MAX": 45.0},
         replays_speed=False,
+        px4_rewinds_on_disarm=True,
     ),
     "1.18": Release(
         0x011200FF,
