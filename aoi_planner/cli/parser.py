@@ -11,6 +11,8 @@ from aoi_planner.errors import InputError
 from aoi_planner.settings import OBJECTIVES, SOLVERS, SPEEDUP, preset_names
 
 _URL_HELP = "tcp:HOST:PORT, tcpin:, udpin:, udpout:, or /dev/DEVICE,BAUD"
+_USUAL = "1.16 for px4, 4.6 for ardupilot"
+_OUTPUTS = "a .plan, .waypoints, .html, .geojson, .kml or .json file"
 # argparse would take a southern latitude, or an id with a leading dash, for a flag.
 _DASHED_VALUES = ("--home", "--only", "--silent", "--slow", "--cutting")
 
@@ -58,6 +60,9 @@ def _build_parser() -> argparse.ArgumentParser:
     )
     _add_field_options(plan)
     _add_solver_options(plan)
+    plan.add_argument(
+        "--release", metavar="X.Y", help=f"the autopilot's release, for its mission form ({_USUAL})"
+    )
 
     fly = command(
         "fly",
@@ -94,7 +99,7 @@ def _build_parser() -> argparse.ArgumentParser:
         type=Path,
         help="a round's manifest.json, or its folder: learn the radio from it",
     )
-    _add_field_options(review)
+    _add_field_options(review, f"{_OUTPUTS}, or settings for the next flight as .yaml")
 
     sim = command(
         "sim",
@@ -107,9 +112,7 @@ def _build_parser() -> argparse.ArgumentParser:
     )
     sim.add_argument("--home", metavar="LAT,LON", help="where the vehicle stands")
     _add_vehicle_options(sim, speedup=1)
-    sim.add_argument(
-        "--release", metavar="X.Y", help="the release to pose as (1.16 for px4, 4.6 for ardupilot)"
-    )
+    sim.add_argument("--release", metavar="X.Y", help=f"the release to pose as ({_USUAL})")
 
     sensors = command(
         "sensors",
@@ -134,11 +137,11 @@ def _build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_field_options(parser: argparse.ArgumentParser) -> None:
+def _add_field_options(parser: argparse.ArgumentParser, outputs: str = _OUTPUTS) -> None:
     _add_field(parser)
     parser.add_argument("--home", metavar="LAT,LON", help="the take-off and landing point")
     _add_settings_options(parser)
-    _add_output_options(parser)
+    _add_output_options(parser, outputs)
 
 
 def _add_field(parser: argparse.ArgumentParser) -> None:
@@ -174,7 +177,7 @@ def _add_json_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON document")
 
 
-def _add_output_options(parser: argparse.ArgumentParser) -> None:
+def _add_output_options(parser: argparse.ArgumentParser, outputs: str = _OUTPUTS) -> None:
     _add_json_option(parser)
     parser.add_argument(
         "-o",
@@ -183,7 +186,7 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         type=Path,
         metavar="FILE",
-        help="write a .plan, .waypoints, .html, .geojson, .kml or .json file; may repeat",
+        help=f"write {outputs}; may repeat",
     )
 
 

@@ -4,6 +4,7 @@ import argparse
 
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.cli.inputs import Inputs
+from aoi_planner.errors import InputError
 from aoi_planner.planning import plan_json
 from aoi_planner.report import plan_table
 
@@ -13,7 +14,15 @@ def run(arguments: argparse.Namespace) -> None:
     # Mission Planner's format is for ArduPilot.
     waypoints = any(path.suffix.lower() == ".waypoints" for path in inputs.outputs)
     autopilot = inputs.autopilot or ("ardupilot" if waypoints else "px4")
+    vehicle = Vehicle(autopilot, version=arguments.release or "")
+    if arguments.release and not vehicle.version.lstrip("v").startswith(
+        f"{vehicle.release.number[0]}."
+    ):
+        raise InputError(
+            f"--release {arguments.release} is no release of {vehicle.profile.title}; give "
+            "--autopilot too."
+        )
     inputs.compile_solvers()
-    plan = inputs.plan(Vehicle(autopilot), inputs.home)
+    plan = inputs.plan(vehicle, inputs.home)
     inputs.write(plan)
     print(plan_json(plan) if inputs.as_json else plan_table(plan) + "\n", end="")

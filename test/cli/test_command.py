@@ -42,6 +42,19 @@ def test_plan_json_holds_the_promised_keys_and_ages_that_add_up(run):
     assert stop["dwell_s"] == pytest.approx(0.1337, abs=1e-4)
 
 
+def test_an_export_for_an_old_copter_has_the_stop_that_keeps_its_speed(run, tmp_path):
+    def commands(flags):
+        assert run(f"plan field.csv -o m.waypoints {flags}")[0] == 0
+        rows = (tmp_path / "m.waypoints").read_text().splitlines()[2:]
+        return [int(row.split("\t")[3]) for row in rows]
+
+    take_off, waypoint, speed = 22, 16, 178
+    assert commands("")[:2] == [take_off, speed]
+    assert commands("--release 4.3")[:2] == [take_off, waypoint]
+    code, _, error = run("plan field.csv --release 4.3")
+    assert (code, "no release of PX4" in error) == (2, True)
+
+
 def test_a_field_in_metres_has_no_coordinates_until_it_gets_a_home(run):
     def latitude(flags):
         out = run(f"plan field.csv --json {flags}", "id,x,y\na,0,111\n")[1]
