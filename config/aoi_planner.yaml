@@ -21,6 +21,8 @@
     # flight.fence_margin_m: 10             # How far the route keeps from any fence
     # flight.terrain_file: ""               # Elevation model, such as a GeoTIFF
     # flight.terrain_unit: auto             # Unit of that model's heights; auto takes its own word
+    # flight.drag_per_s: none               # Drag in m/s² for each m/s of airspeed; none follows from the top airspeed
+    # flight.landing_offset_s: 0            # Added to the predicted time of a landing
 
     # radio.bandwidth_hz: 5000000           # Channel bandwidth, B
     # radio.reference_gain_db: -60          # Channel gain at 1 m, β

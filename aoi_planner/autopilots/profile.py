@@ -46,6 +46,15 @@ class Motion(Protocol):
         """Return the time from the end of the last leg to touchdown."""
 
 
+class MakeMotion(Protocol):
+    def __call__(
+        self,
+        parameter: Callable[[str], float],
+        max_airspeed_mps: float | None,
+        drag_per_s: float | None = None,
+    ) -> Motion: ...
+
+
 @dataclass(frozen=True)
 class Modes:
     """By the heartbeat's `custom_mode`: those that the bridge asks for, and those it may meet."""
@@ -140,6 +149,6 @@ class Profile:
     parameters: Mapping[str, Parameter]  # Those that shape its motion and its return.
     optional_parameters: tuple[str, ...]  # Of features that some releases or builds leave out.
     speed_limit_parameter: str  # The one that caps a mission's speed, if any.
-    motion: Callable[[Callable[[str], float], float | None], Motion]  # Parameters, top airspeed.
+    motion: MakeMotion
     fence: FenceRules
     way_home: Callable[[Callable[[str], float], Fence | None], WayHome]

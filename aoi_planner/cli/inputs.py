@@ -1,7 +1,7 @@
 """What the flags that `plan`, `fly` and `review` share ask for, checked before any work."""
 
 import argparse
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -11,7 +11,7 @@ from aoi_planner.cli.console import say, solve_progress
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, parse_position, read_field
 from aoi_planner.planning import Flown, Plan, first_few, is_compiled, plan_field, warm_up
-from aoi_planner.report import check_outputs, write_outputs
+from aoi_planner.report import SUFFIXES, check_outputs, write_outputs
 from aoi_planner.settings import Configuration, Settings, load_configuration, parse_assignments
 
 _FLAG_KEYS = {
@@ -33,7 +33,9 @@ class Inputs:
     autopilot: str | None = None
 
     @classmethod
-    def from_arguments(cls, arguments: argparse.Namespace) -> "Inputs":
+    def from_arguments(
+        cls, arguments: argparse.Namespace, suffixes: Sequence[str] = SUFFIXES
+    ) -> "Inputs":
         files = load_configuration(*arguments.config)
         settings = files.settings.updated(parse_assignments(arguments.set), "--set")
         for flag, key in _FLAG_KEYS.items():
@@ -42,7 +44,7 @@ class Inputs:
         home = _flag_or_file(arguments, files, "home", parse_position)
         vehicle = _flag_or_file(arguments, files, "autopilot", Vehicle)
         outputs = getattr(arguments, "output", [])
-        check_outputs(outputs)
+        check_outputs(outputs, suffixes)
         for path in outputs:
             if path.resolve() == Path(arguments.field).resolve():
                 raise InputError(f"{path} is the field file itself; write to another name.")
@@ -67,7 +69,8 @@ class Inputs:
         return plan
 
     def write(self, plan: Plan, flown: Flown | None = None) -> None:
-        for path in write_outputs(self.outputs, plan, flown):
+        paths = [path for path in self.outputs if path.suffix.lower() in SUFFIXES]
+        for path in write_outputs(paths, plan, flown):
             say(f"Wrote {path}.")
 
 

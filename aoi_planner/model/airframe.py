@@ -16,12 +16,13 @@ class Airframe:
     """A multicopter that pushes sideways with at most `thrust_mps2`.
 
     At airspeed u along either of its axes, drag slows it by
-    `rotor_drag_per_s`·u + `body_drag_per_m`·u².
+    `rotor_drag_per_s`·u + `body_drag_per_m`·u². It may be held to `airspeed_limit_mps`.
     """
 
     thrust_mps2: float
     rotor_drag_per_s: float
     body_drag_per_m: float = 0.0
+    airspeed_limit_mps: float = math.inf
 
     @classmethod
     def leaning(
@@ -32,10 +33,15 @@ class Airframe:
 
     @property
     def top_airspeed_mps(self) -> float:
-        return float(self._airspeed_mps(np.array(self.thrust_mps2)))
+        return min(float(self._airspeed_mps(np.array(self.thrust_mps2))), self.airspeed_limit_mps)
 
-    def with_top_airspeed(self, airspeed_mps: float | None) -> "Airframe":
-        """Return the airframe with as much drag as gives it that top airspeed; None keeps it."""
+    def drag_mps2(self, airspeed_mps: Floats) -> Floats:
+        return airspeed_mps * (self.rotor_drag_per_s + self.body_drag_per_m * airspeed_mps)
+
+    def changed(self, airspeed_mps: float | None, drag_per_s: float | None) -> "Airframe":
+        """Return it with that top airspeed and drag. An airspeed alone scales the drag to suit."""
+        if drag_per_s is not None:
+            return Airframe(self.thrust_mps2, drag_per_s, 0.0, airspeed_mps or math.inf)
         if airspeed_mps is None:
             return self
         scale = self.top_airspeed_mps / airspeed_mps
@@ -44,10 +50,11 @@ class Airframe:
 
     def top_ground_speed_mps(self, tailwind_mps: Floats, crosswind_mps: Floats) -> Floats:
         """Return the top speed along a track, nose forward, in a wind below the top airspeed."""
-        across_mps = np.abs(crosswind_mps)
-        across_mps2 = across_mps * (self.rotor_drag_per_s + self.body_drag_per_m * across_mps)
+        across_mps2 = self.drag_mps2(np.abs(crosswind_mps))
         ahead_mps2 = np.sqrt(np.maximum(self.thrust_mps2**2 - across_mps2**2, 0.0))
-        return self._airspeed_mps(ahead_mps2) + tailwind_mps
+        limit_mps = np.sqrt(self.airspeed_limit_mps**2 - crosswind_mps**2)
+        top_mps: Floats = np.minimum(self._airspeed_mps(ahead_mps2), limit_mps)
+        return top_mps + tailwind_mps
 
     def _airspeed_mps(self, drag_mps2: Floats) -> Floats:
         # This form of the quadratic's root also holds without body drag.

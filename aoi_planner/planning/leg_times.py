@@ -35,12 +35,14 @@ class FlightModel:
                 f"flight.max_airspeed_mps is {airspeed_mps:g}, but a mission cannot be flown "
                 f"below {_SLOWEST_MPS:g} m/s; give the vehicle's top airspeed in m/s."
             )
-        self._motion = self._profile.motion(vehicle.parameter, airspeed_mps)
-        self._airframe = self._motion.airframe
-        self.top_airspeed_mps = airspeed_mps or self._airframe.top_airspeed_mps
+        self._motion = self._profile.motion(vehicle.parameter, airspeed_mps, flight.drag_per_s)
+        self.airframe = self._motion.airframe
+        self.top_airspeed_mps = self.airframe.top_airspeed_mps
+        if airspeed_mps and flight.drag_per_s is None:  # The same, but for rounding.
+            self.top_airspeed_mps = airspeed_mps
         if self._is_constant:  # The paper's vehicle flies flat out, unless the user says not.
             self.top_airspeed_mps = airspeed_mps or flight.speed_mps
-            self._airframe = Airframe(thrust_mps2=self.top_airspeed_mps, rotor_drag_per_s=1.0)
+            self.airframe = Airframe(thrust_mps2=self.top_airspeed_mps, rotor_drag_per_s=1.0)
         self._check_wind()
         self.speed_mps, self.warnings = self._capped_speed()
 
@@ -48,7 +50,8 @@ class FlightModel:
         self.take_off_s = self.landing_s = 0.0
         if not self._is_constant or self.delivers_landed:
             self.take_off_s = self._motion.take_off_s(flight.altitude_m)
-            self.landing_s = self._motion.landing_s(flight.altitude_m)
+            landing_s = self._motion.landing_s(flight.altitude_m)
+            self.landing_s = max(landing_s + flight.landing_offset_s, 0.0)
             self.warnings += vehicle.warnings()
         elif flight.endurance_s is not None:
             self.warnings += (
@@ -172,13 +175,15 @@ class FlightModel:
     ) -> Track:
         """Return the track through waypoints, with the holds that the mission commands."""
         wind_mps, from_rad = self._flight.wind_speed_mps, math.radians(self._flight.wind_from_deg)
-        if not self._is_constant:
-            wind_mps *= -in_wind
-            air_mps = wind_mps * math.sin(from_rad), wind_mps * math.cos(from_rad)
-            return self._motion.track(Course(places_m, speeds_mps, holds_s, air_mps))
         east_m, north_m, rise_m = np.diff(places_m, axis=0).T
         run_m = np.hypot(east_m, north_m)
         top_mps = self.ground_speed_mps(east_m, north_m, run_m) if in_wind else math.inf
+        if not self._is_constant:
+            if math.isfinite(self.airframe.airspeed_limit_mps):  # Drag alone would allow more.
+                speeds_mps = np.r_[speeds_mps[0], np.minimum(top_mps, speeds_mps[1:])]
+            wind_mps *= -in_wind
+            air_mps = wind_mps * math.sin(from_rad), wind_mps * math.cos(from_rad)
+            return self._motion.track(Course(places_m, speeds_mps, holds_s, air_mps))
         legs_s = np.hypot(run_m / np.minimum(top_mps, speeds_mps[1:]), rise_m / speeds_mps[1:])
         departures_s = np.cumsum(np.r_[0.0, legs_s] + holds_s)
         arrivals_s = departures_s - holds_s
@@ -192,16 +197,18 @@ class FlightModel:
         wind_per_m = self._flight.wind_speed_mps / np.maximum(run_m, 1e-9)
         tailwind_mps = -(east_m * math.sin(from_rad) + north_m * math.cos(from_rad)) * wind_per_m
         crosswind_mps = (east_m * math.cos(from_rad) - north_m * math.sin(from_rad)) * wind_per_m
-        top_mps = self._airframe.top_ground_speed_mps(tailwind_mps, crosswind_mps)
+        top_mps = self.airframe.top_ground_speed_mps(tailwind_mps, crosswind_mps)
         return np.minimum(top_mps, self.speed_mps)
 
     def _check_wind(self) -> None:
         wind_mps, top_mps = self._flight.wind_speed_mps, self.top_airspeed_mps
+        by_drag = self._flight.drag_per_s and top_mps != self._flight.max_airspeed_mps
         if wind_mps > _STRONGEST_WIND_SHARE * top_mps:
             raise InputError(
                 f"flight.wind_speed_mps is {wind_mps:g}, which a vehicle with a top airspeed of "
                 f"{top_mps:.3g} m/s cannot beat; wait for less wind, or set "
-                "flight.max_airspeed_mps if yours is faster."
+                f"{'flight.drag_per_s' if by_drag else 'flight.max_airspeed_mps'} if yours is "
+                "faster."
             )
 
     def _capped_speed(self) -> tuple[float, tuple[str, ...]]:
@@ -211,10 +218,12 @@ class FlightModel:
             return asked_mps, ()
         if limit_mps <= self.top_airspeed_mps:
             speed_mps, reason = limit_mps, f"the vehicle's {self._profile.speed_limit_parameter}"
-        elif self._flight.max_airspeed_mps is not None:
+        elif self.top_airspeed_mps == self._flight.max_airspeed_mps:
             speed_mps, reason = self.top_airspeed_mps, "flight.max_airspeed_mps"
         else:
             speed_mps = max(math.floor(self.top_airspeed_mps * 10) / 10, _SLOWEST_MPS)
             reason = "a stock quadcopter's top airspeed (flight.max_airspeed_mps sets your own)"
+            if self._flight.drag_per_s is not None:
+                reason = "flight.drag_per_s and the vehicle's lean limit"
         warning = f"flight.speed_mps is {asked_mps:g}, but is capped at {speed_mps:g} by {reason}."
         return speed_mps, (warning,)

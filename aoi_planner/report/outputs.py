@@ -18,11 +18,11 @@ SUFFIXES = (*_PLACED_SUFFIXES, ".json", ".html")
 _log = logging.getLogger(__name__)
 
 
-def check_outputs(paths: Sequence[Path]) -> None:
+def check_outputs(paths: Sequence[Path], suffixes: Sequence[str] = SUFFIXES) -> None:
     """Raise InputError for a path that could not be written, before any work is spent on it."""
     for path in paths:
         try:
-            problem = _problem(path)
+            problem = _problem(path, suffixes)
         except (OSError, ValueError, RuntimeError) as error:
             reason = getattr(error, "strerror", None) or error
             problem = f"cannot be written ({reason}); choose another name"
@@ -63,13 +63,13 @@ def write_outputs(paths: Sequence[Path], plan: Plan, flown: Flown | None = None)
     return written
 
 
-def _problem(path: Path) -> str:
+def _problem(path: Path, suffixes: Sequence[str]) -> str:
     target = path.resolve()
     if target.is_dir():
         return "is a folder; give a file name, such as route.plan"
-    if path.suffix.lower() not in SUFFIXES:
+    if path.suffix.lower() not in suffixes:
         found = f"{path.suffix} is not a known format" if path.suffix else "has no extension"
-        return f"{found}; end the name in one of {', '.join(SUFFIXES)}"
+        return f"{found}; end the name in one of {', '.join(suffixes)}"
     if not target.parent.is_dir():
         return f"there is no folder {target.parent}; create it first"
     if target.exists() and not target.is_file():

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,9 +14,10 @@ from aoi_planner.model import Floats
 from aoi_planner.planning import FlightModel
 from aoi_planner.settings import FlightSettings
 
+_AIRSPEED, _DRAG = "max_airspeed_mps", "drag_per_s"
 # In order of preference: a vehicle that flew slower than asked has more likely run out of
 # airspeed than been asked for another speed.
-_SPEEDS = ("max_airspeed_mps", "speed_mps")
+_SPEEDS = (_AIRSPEED, "speed_mps")
 _WIND = ("wind_speed_mps", "wind_from_deg")
 _MOST_SETTINGS = 3
 # An error per leg that the autopilots' own scatter explains.
@@ -27,8 +28,11 @@ _COMMON_ERROR_WEIGHT = 0.1
 # The search starts from shares of the top airspeed, and of the fastest leg's average speed.
 _WIND_SHARES = (0.0, 0.3, 0.45, 0.6, 0.8)
 _SPEED_SHARES = (1.05, 1.3, 1.7, 2.5)
+_DRAGS_PER_S = (0.2, 0.4, 0.7)
 _WIND_STARTS = 3
-_FIRST_STEP = 16  # Tenths of a metre per second, or degrees.
+_RIVAL_WIND_SHARES = (0.7, 1.3)
+_FIRST_STEP = 16
+_STEP_SIZES = {"wind_from_deg": 1.0, _DRAG: 0.01}  # For a speed it is 0.1 m/s.
 
 _Values = dict[str, float]
 
@@ -48,17 +52,22 @@ class ObservedSortie:
 
 
 def better_settings(
-    sorties: Sequence[ObservedSortie], flight: FlightSettings, vehicle: Vehicle
+    sorties: Sequence[ObservedSortie],
+    flight: FlightSettings,
+    vehicle: Vehicle,
+    knows_the_air: bool = False,
 ) -> dict[str, float]:
     """Return the fewest settings, by dotted key, that predict the legs clearly better.
 
-    The result is empty if `flight` did well enough, or the legs are too few to tell.
+    The result is empty if `flight` did well enough, or the legs are too few to tell. A wind in
+    `flight` is kept. With `knows_the_air`, so are a calm and the drag.
     """
     fit = _Fit(sorties, flight, vehicle)
     if fit.leg_count < 2 or fit.loss_s({}) <= _SCATTER_S:
         return {}
-    # A wind that the user gave is a forecast, and the first thing to doubt.
-    suspects = (*_WIND, *_SPEEDS) if flight.wind_speed_mps else (*_SPEEDS, *_WIND)
+    suspects: tuple[str, ...] = _SPEEDS
+    if not knows_the_air:
+        suspects += (_DRAG,) if flight.wind_speed_mps else _WIND
     chosen: _Values = {}
     for count in range(1, min(_MOST_SETTINGS, fit.leg_count // 2) + 1):
         for names in itertools.combinations(suspects, count):
@@ -70,7 +79,29 @@ def better_settings(
                 chosen = values
         if fit.loss_s(chosen) <= _SCATTER_S:
             break
+    if _DRAG in chosen and _AIRSPEED not in chosen:  # Or the drag alone would vouch for any wind.
+        chosen[_AIRSPEED] = max(fit.flown_airspeed_mps(chosen), flight.max_airspeed_mps or 0.0)
     return {f"flight.{name}": value for name, value in chosen.items()}
+
+
+def is_ambiguous(
+    sorties: Sequence[ObservedSortie],
+    flight: FlightSettings,
+    vehicle: Vehicle,
+    better: Mapping[str, float],
+) -> bool:
+    """Say whether another wind with another airframe would explain the legs as well as `better`."""
+    values: dict[str, Any] = {key.removeprefix("flight."): value for key, value in better.items()}
+    advised = replace(flight, **values)
+    if not (advised.wind_speed_mps and values.keys() & {_AIRSPEED, _DRAG, *_WIND}):
+        return False
+    loss_s = _Fit(sorties, advised, vehicle).loss_s({})
+    for share in _RIVAL_WIND_SHARES:
+        wind_mps = share * advised.wind_speed_mps
+        rival = _Fit(sorties, replace(advised, wind_speed_mps=wind_mps), vehicle)
+        if rival.loss_s(rival.best([_AIRSPEED])) <= loss_s + _SCATTER_S:
+            return True
+    return False
 
 
 class _Fit:
@@ -99,6 +130,13 @@ class _Fit:
         gaining = np.count_nonzero(after_s < before_s - 2 * _SCATTER_S)
         return bool(gaining >= max(2, len(values)) and after_s.mean() < 0.7 * before_s.mean())
 
+    def flown_airspeed_mps(self, values: _Values) -> float:
+        """Return the highest airspeed that these settings ask for on any leg."""
+        asked = {**vars(self._flight), **values}
+        headings_rad = np.arctan2(*self._offsets_m[:2]) - math.radians(asked["wind_from_deg"])
+        air_mps = asked["speed_mps"] * np.exp(1j * headings_rad) + asked["wind_speed_mps"]
+        return math.ceil(10 * float(np.abs(air_mps).max())) / 10
+
     def best(self, names: Sequence[str]) -> _Values:
         """Return the best values for these settings: a coarse grid, then ever smaller steps."""
         starts = [self._starts(name) for name in names]
@@ -123,11 +161,16 @@ class _Fit:
         if name == "wind_speed_mps":
             calm = FlightModel(replace(self._flight, wind_speed_mps=0.0), self._vehicle)
             return [_settable(name, share * calm.top_airspeed_mps) for share in _WIND_SHARES]
+        if name == _DRAG:
+            return list(_DRAGS_PER_S)
         moving_s = np.maximum(self._flown_s - self._dwells_s, 1.0)
         fastest_mps = float((np.hypot(*self._offsets_m[:2]) / moving_s).max())
-        return [_settable(name, share * fastest_mps) for share in _SPEED_SHARES]
+        starts = [_settable(name, share * fastest_mps) for share in _SPEED_SHARES]
+        return [*starts, self.flown_airspeed_mps({})] if name == _AIRSPEED else starts
 
     def _errors_s(self, values: _Values) -> Floats:
+        if values.get(_AIRSPEED, 0.0) > self.flown_airspeed_mps(values):  # No leg shows that.
+            return np.full(self.leg_count, math.inf)
         changes: dict[str, Any] = values
         try:
             model = FlightModel(replace(self._flight, **changes), self._vehicle)
@@ -149,7 +192,7 @@ def _neighbours(values: _Values, step: int) -> Iterable[_Values]:
     # Diagonal moves too: more wind and more airspeed nearly cancel, which makes a slanting valley.
     for signs in itertools.product((0, -1, 1), repeat=len(values)):
         yield {
-            name: _settable(name, value + sign * step * (1 if name == "wind_from_deg" else 0.1))
+            name: _settable(name, value + sign * step * _STEP_SIZES.get(name, 0.1))
             for (name, value), sign in zip(values.items(), signs, strict=True)
         }
 
@@ -158,4 +201,6 @@ def _settable(name: str, value: float) -> float:
     """Return the nearest round value that the setting accepts."""
     if name == "wind_from_deg":
         return float(round(value) % 360)
+    if name == _DRAG:
+        return min(max(round(value, 2), 0.05), 3.0)
     return min(max(round(value, 1), 0.0 if name == "wind_speed_mps" else 0.2), 100.0)

@@ -1,11 +1,8 @@
 """A logged flight beside its prediction, and the settings that would have predicted it better."""
 
 import math
-import statistics
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
 
 from aoi_planner.collector import read_manifest
 from aoi_planner.errors import InputError
@@ -18,12 +15,12 @@ from aoi_planner.planning import (
     hovering_in_turn,
     plan_in_hindsight,
 )
-from aoi_planner.review.calibration import ObservedSortie, better_settings
 from aoi_planner.review.in_range import flown_stops, has_detours, logged_plan
 from aoi_planner.review.logged_flights import read_flights
 from aoi_planner.review.logged_sorties import LoggedSortie, find_visits, hover_result, is_hidden
 from aoi_planner.review.logged_tries import place_tries
-from aoi_planner.review.logged_visits import LoggedVisit, Track
+from aoi_planner.review.logged_visits import Track
+from aoi_planner.review.seen_flight import seen_flight
 from aoi_planner.review.seen_radio import SeenRadio, seen_radio
 from aoi_planner.review.stored import stored_stops
 from aoi_planner.settings import Settings
@@ -33,8 +30,8 @@ from aoi_planner.settings import Settings
 class Review:
     """`plan` has the sensors that were flown to, in the flown order; `not_visited` the rest.
 
-    With ranges or detours, `plan` has those that the logged mission serves, and `better_settings`
-    has only the radio's: the fit knows only straight legs between hovers. `radio` needs a manifest.
+    With ranges or detours, `plan` has those that the logged mission serves. `notes` say what the
+    flight's `better_settings` rest on. `radio` needs a manifest.
     """
 
     plan: Plan
@@ -43,7 +40,7 @@ class Review:
     better_settings: dict[str, float]
     by_range: bool
     radio: SeenRadio | None = None
-    has_detours: bool = False
+    notes: tuple[str, ...] = ()
 
 
 def review_log(
@@ -70,17 +67,18 @@ def review_log(
         raise InputError(f"{path}: in this log the vehicle came near no sensor of {field.source}.")
     useful = [sortie for sortie in sorties if _came_near(sortie, layout)]
     placed = manifest and place_tries(manifest, str(manifest_path), sorties, layout, field)
-    is_bent = not layout.has_ranges and any(has_detours(sortie, layout) for sortie in useful)
-    if layout.has_ranges or is_bent:
+    is_bent = layout.has_ranges or any(has_detours(sortie, layout) for sortie in useful)
+    if is_bent:
         plan = logged_plan(
             useful, layout, lambda: planned(settings), placed.tries if placed else ()
         )
-        results, better = flown_stops(sorties, layout, plan), {}
+        results = flown_stops(sorties, layout, plan)
     else:
         routes = [[visit.stop for visit in sortie.visits] for sortie in useful]
         plan = hovering_in_turn(replace(layout, solver="log"), routes)
-        results, better = _hovered_stops(sorties, layout, plan), _better_settings(plan, useful)
-    radio = None
+        results = _hovered_stops(sorties, layout, plan)
+    seen = seen_flight(plan, useful, has_legs=not is_bent)
+    better, radio = seen.settings, None
     if manifest and placed:
         results = stored_stops(results, manifest, placed.tries, layout)
         radio = seen_radio(placed, manifest, field, layout)
@@ -92,7 +90,7 @@ def review_log(
     )
     known = {result.id for result in results}
     not_visited = [sensor.id for sensor in field.sensors if sensor.id not in known]
-    return Review(plan, flown, not_visited, better, layout.has_ranges, radio, is_bent)
+    return Review(plan, flown, not_visited, better, layout.has_ranges, radio, seen.notes)
 
 
 def _came_near(sortie: LoggedSortie, layout: Plan) -> bool:
@@ -112,35 +110,3 @@ def _hovered_stops(sorties: list[LoggedSortie], layout: Plan, plan: Plan) -> lis
     unseen = (stop for stop in layout.stops if stop.id not in predicted_s)
     hidden = sorted(stop.id for stop in unseen if is_hidden(stop, sorties, layout))
     return results + [FlownStop(name, UNCONFIRMED, math.nan) for name in hidden]
-
-
-def _better_settings(plan: Plan, sorties: list[LoggedSortie]) -> dict[str, float]:
-    """What the log states outright comes first; the fit explains what is left."""
-    flight = plan.settings.flight
-    stated = {}
-    higher_m = statistics.median(
-        visit.height_m - visit.stop.altitude_m for sortie in sorties for visit in sortie.visits
-    )
-    if abs(higher_m) > 1 and flight.altitude_m + higher_m >= 1:
-        stated["flight.altitude_m"] = float(round(flight.altitude_m + higher_m))
-    speed_mps = sorties[0].flight.speed_mps
-    if speed_mps and min(abs(speed_mps - v) for v in (plan.speed_mps, flight.speed_mps)) > 0.05:
-        stated["flight.speed_mps"] = round(speed_mps, 2)
-    flight = plan.settings.updated(stated).flight
-    observed = [
-        ObservedSortie(
-            np.array([(0.0, 0.0, flight.altitude_m), *(each.place_m for each in sortie.visits)]),
-            np.array([visit.stop.dwell_s for visit in sortie.visits]),
-            np.array([_dated_s(visit) for visit in sortie.visits]),
-            sortie.overhead_s,
-        )
-        for sortie in sorties
-    ]
-    return {**stated, **better_settings(observed, flight, plan.vehicle)}
-
-
-def _dated_s(visit: LoggedVisit) -> float:
-    """An arrival that fell in a gap teaches nothing, and a pass nothing of legs between hovers."""
-    stay = visit.stay
-    is_hover = stay and (stay.came_to_rest or stay.holds(visit.stop.dwell_s))
-    return visit.arrival_s if stay and is_hover and stay.is_dated else math.nan

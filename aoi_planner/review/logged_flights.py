@@ -28,6 +28,9 @@ class LoggedFlight:
 
     fixes: list[Fix] = field(default_factory=list)
     stamps_s: list[float] = field(default_factory=list)  # When each fix was recorded.
+    # The autopilot's time, and then its velocity east and north, or its roll, pitch and yaw.
+    velocities_mps: list[tuple[float, float, float]] = field(default_factory=list)
+    attitudes_rad: list[tuple[float, float, float, float]] = field(default_factory=list)
     landing: LandingDetector = field(default_factory=LandingDetector)
     speed_mps: float | None = None  # The mission's, if the log holds its transfer.
     mission: tuple[Item, ...] = ()  # Likewise, and only if it holds all of it.
@@ -75,6 +78,11 @@ def read_flights(path: Path) -> tuple[Vehicle, list[LoggedFlight]]:
         if fix and (not flight.fixes or fix.time_s > flight.fixes[-1].time_s):
             flight.fixes.append(fix)
             flight.stamps_s.append(message.logged_unix_s)
+            if message.get_type() == "GLOBAL_POSITION_INT":
+                flight.velocities_mps.append((fix.time_s, message.vy / 100, message.vx / 100))
+        if message.get_type() == "ATTITUDE":
+            angles_rad = message.roll, message.pitch, message.yaw
+            flight.attitudes_rad.append((message.time_boot_ms / 1000, *angles_rad))
         # The position after the disarming dates it.
         if not telemetry.armed and message.get_type() == "GLOBAL_POSITION_INT":
             flight = None

@@ -74,6 +74,14 @@ class FlightSettings:
     terrain_unit: str = _setting(
         "auto", Choice(("auto", "m", "ft")), "Unit of that model's heights; auto takes its own word"
     )
+    drag_per_s: float | None = _setting(
+        None,
+        Number(0.01, 3, optional=True),
+        "Drag in m/s² for each m/s of airspeed; none follows from the top airspeed",
+    )
+    landing_offset_s: float = _setting(
+        0.0, Number(-60, 60), "Added to the predicted time of a landing"
+    )
 
     @property
     def heights_follow_ground(self) -> bool:

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from aoi_planner.autopilots.vehicle import PROFILES, Vehicle
 from aoi_planner.errors import InputError
+from aoi_planner.planning import FlightModel
 from aoi_planner.settings import load_settings
 from aoi_planner.settings.schema import FlightSettings
 from aoi_planner.solvers import solve
@@ -193,3 +194,21 @@ def test_no_leg_is_infinite_or_quicker_than_its_dwell_and_cruise(
     assert result.eta.min() >= 0
     home_m = np.hypot(*np.transpose(sensors_m)[:2])
     assert (result.eta[1:, 0] >= 1 + (home_m - 2) / result.speed_mps - 0.01).all()
+
+
+@both_autopilots
+def test_with_its_own_drag_a_vehicle_is_still_held_to_its_top_airspeed(autopilot):
+    windy = replace(STOCK, wind_speed_mps=6, wind_from_deg=270, drag_per_s=0.2)
+    line_m = np.array([(0, 0, 30), (-400, 0, 30)], dtype=float)
+
+    def upwind_s(flight):
+        model = FlightModel(flight, Vehicle(autopilot))
+        track = model.track(line_m, np.full(2, 8.0), np.zeros(2))
+        return [model.legs_s(*np.diff(line_m, axis=0).T)[0], track.arrivals_s[-1]]
+
+    assert upwind_s(windy) == pytest.approx([400 / 8 + 4] * 2, abs=4)
+    assert upwind_s(replace(windy, max_airspeed_mps=10)) == pytest.approx([400 / 4 + 3] * 2, abs=4)
+    with pytest.raises(InputError, match=r"top airspeed of 6 m/s .* flight.max_airspeed_mps"):
+        upwind_s(replace(windy, max_airspeed_mps=6))
+    with pytest.raises(InputError, match=r"cannot beat.* flight.drag_per_s"):
+        upwind_s(replace(windy, drag_per_s=2))

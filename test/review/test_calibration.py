@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aoi_planner.autopilots.vehicle import Vehicle
-from aoi_planner.review.calibration import ObservedSortie, better_settings
+from aoi_planner.review.calibration import ObservedSortie, better_settings, is_ambiguous
 from aoi_planner.settings import Settings, load_settings
 from aoi_planner.settings.schema import FlightSettings
 from support.models import flight_times
@@ -59,10 +59,34 @@ def test_wind_and_airspeed_are_told_apart():
     assert found == pytest.approx({f"flight.{name}": x for name, x in truth.items()}, rel=0.05)
 
 
-def test_a_wind_that_did_not_blow_is_taken_back():
-    windy = replace(ASSUMED, wind_speed_mps=6, wind_from_deg=270)
-    found = better_settings([observed()], windy, ARDUPILOT)
-    assert found == {"flight.wind_speed_mps": 0}
+WINDY = {"wind_speed_mps": 6, "wind_from_deg": 270}
+
+
+def test_a_measured_wind_is_kept_and_the_airframe_is_fitted():
+    px4, windy = Vehicle("px4"), replace(ASSUMED, **WINDY)
+    found = better_settings([observed(px4, **WINDY, drag_per_s=0.4)], windy, px4)
+    assert found.keys() <= {"flight.max_airspeed_mps", "flight.drag_per_s"}
+    assert 12 < found["flight.max_airspeed_mps"] <= 14  # No leg asked for more.
+
+    other = observed(px4, seed=1, **WINDY, drag_per_s=0.4)
+    flight = replace(windy, **{key.split(".")[1]: value for key, value in found.items()})
+    eta = flight_times(other.points_m, other.dwells_s, flight, px4).eta
+    flown_s = other.arrivals_s[-1] - other.arrivals_s[0]
+    assert eta[range(1, 12), range(2, 13)].sum() == pytest.approx(flown_s, rel=0.03)
+
+
+def test_legs_that_no_wind_slowed_cannot_tell_it_from_the_airframe():
+    windy, sorties = replace(ASSUMED, **WINDY), [observed()]
+    found = better_settings(sorties, windy, ARDUPILOT)
+    assert list(found) == ["flight.max_airspeed_mps"]
+    assert is_ambiguous(sorties, windy, ARDUPILOT, found)
+
+
+def test_a_vehicle_that_was_slow_every_way_leaves_no_doubt():
+    sorties = [observed(max_airspeed_mps=5.0, wind_speed_mps=3.0, wind_from_deg=140.0)]
+    found = better_settings(sorties, ASSUMED, ARDUPILOT)
+    assert "flight.wind_speed_mps" in found
+    assert not is_ambiguous(sorties, ASSUMED, ARDUPILOT, found)
 
 
 def test_the_papers_speed_is_corrected_to_the_one_flown_despite_the_stops():

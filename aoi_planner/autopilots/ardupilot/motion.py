@@ -26,12 +26,17 @@ class ArduPilotMotion:
 
     speed_limit_mps = math.inf  # A mission's speed item overrides WPNAV_SPEED.
 
-    def __init__(self, parameter: Callable[[str], float], max_airspeed_mps: float | None) -> None:
+    def __init__(
+        self,
+        parameter: Callable[[str], float],
+        max_airspeed_mps: float | None,
+        drag_per_s: float | None = None,
+    ) -> None:
         self._parameter = parameter
         self.cut_m = parameter("WPNAV_RADIUS") * _CM
         lean_deg = max(parameter("PSC_ANGLE_MAX") or parameter("ANGLE_MAX") / 100, 1.0)
         stock = Airframe.leaning(lean_deg, _ROTOR_DRAG_PER_S, _BODY_DRAG_PER_M)
-        self.airframe = stock.with_top_airspeed(max_airspeed_mps)
+        self.airframe = stock.changed(max_airspeed_mps, drag_per_s)
         self._accel_mps2 = parameter("WPNAV_ACCEL") * _CM
         self._vertical_accel_mps2 = parameter("WPNAV_ACCEL_Z") * _CM
         self._jerk_mps3 = parameter("WPNAV_JERK")

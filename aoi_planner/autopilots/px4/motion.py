@@ -28,10 +28,15 @@ class Px4Motion:
 
     cut_m = 3.0  # What `passing_radius_m` is chosen for.
 
-    def __init__(self, parameter: Callable[[str], float], max_airspeed_mps: float | None) -> None:
+    def __init__(
+        self,
+        parameter: Callable[[str], float],
+        max_airspeed_mps: float | None,
+        drag_per_s: float | None = None,
+    ) -> None:
         self._parameter = parameter
         stock = Airframe.leaning(parameter("MPC_TILTMAX_AIR"), _ROTOR_DRAG_PER_S, 0.0)
-        self.airframe = stock.with_top_airspeed(max_airspeed_mps)
+        self.airframe = stock.changed(max_airspeed_mps, drag_per_s)
         self.speed_limit_mps = parameter("MPC_XY_VEL_MAX")
         jerk_mps3, height_radius_m = parameter("MPC_JERK_AUTO"), parameter("NAV_MC_ALT_RAD")
         self._level = Guidance(

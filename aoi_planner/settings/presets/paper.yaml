@@ -6,6 +6,7 @@ flight:
   delivery: overhead
   wind_speed_mps: 0
   max_airspeed_mps: none
+  drag_per_s: none
   endurance_s: none
   max_range_m: none
   follow_ground: false
