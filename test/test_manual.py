@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and its tables match the code."""
 
+import ast
 import re
 import shlex
 import sys
@@ -23,7 +24,8 @@ west,47.3975,8.5438,487
 
 def blocks(language):
     pattern = rf"(?ms)^```{language}\n(.*?)^```"
-    return [block for page in PAGES for block in re.findall(pattern, page.read_text())]
+    pages = (page for page in PAGES if page.name != "tutorial.md")  # It has a test of its own.
+    return [block for page in pages for block in re.findall(pattern, page.read_text())]
 
 
 def commands(language, prompt):
@@ -84,3 +86,26 @@ def test_the_readme_lists_every_page():
 def test_the_table_of_codes_is_whole():
     listed = re.findall(r"(?m)^\| `(\w+)` \| [^`|]", (ROOT / "docs" / "codes.md").read_text())
     assert listed == [code.value for code in Code]
+
+
+def strings(node):
+    """Yield the strings in some code, less its docstrings, with … for what is filled in."""
+    if isinstance(node, ast.JoinedStr):
+        yield "".join(each.value if isinstance(each, ast.Constant) else "…" for each in node.values)
+    elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+        yield node.value
+    elif not (isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)):
+        for child in ast.iter_child_nodes(node):
+            yield from strings(child)
+
+
+def test_each_message_in_troubleshooting_is_one_that_the_source_has():
+    said = (ROOT / "scripts" / "environment.sh").read_text().splitlines()
+    for path in (ROOT / "aoi_planner").rglob("*.py"):
+        said += strings(ast.parse(path.read_text()))
+    cells = re.findall(r"(?m)^\| (.*?) \|", (ROOT / "docs" / "troubleshooting.md").read_text())
+    quoted = [message for cell in cells for message in re.findall(r"`(.*?)`", cell)]
+    patterns = {message: ".*".join(map(re.escape, message.split("…"))) for message in quoted}
+    source = "\n".join(said)
+    assert quoted
+    assert [message for message in quoted if not re.search(patterns[message], source)] == []
