@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from aoi_planner.airspace import Fence
 from aoi_planner.autopilots.fence import FenceRules
-from aoi_planner.autopilots.release import Releases
+from aoi_planner.autopilots.release import Release, Releases
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.model import Airframe, Floats
@@ -44,15 +44,6 @@ class Motion(Protocol):
 
     def landing_s(self, altitude_m: float) -> float:
         """Return the time from the end of the last leg to touchdown."""
-
-
-class MakeMotion(Protocol):
-    def __call__(
-        self,
-        parameter: Callable[[str], float],
-        max_airspeed_mps: float | None,
-        drag_per_s: float | None = None,
-    ) -> Motion: ...
 
 
 @dataclass(frozen=True)
@@ -149,6 +140,7 @@ class Profile:
     parameters: Mapping[str, Parameter]  # Those that shape its motion and its return.
     optional_parameters: tuple[str, ...]  # Of features that some releases or builds leave out.
     speed_limit_parameter: str  # The one that caps a mission's speed, if any.
-    motion: MakeMotion
+    # From the parameters, the release, and the top airspeed and drag if they are known.
+    motion: Callable[[Callable[[str], float], Release, float | None, float | None], Motion]
     fence: FenceRules
     way_home: Callable[[Callable[[str], float], Fence | None], WayHome]

@@ -32,6 +32,8 @@ class Release:
     has_new_names: bool = False
     loses_first_speed: bool = False  # The first waypoint after a take-off resets the speed.
     jumps_by_command: bool = False  # DO_SET_MISSION_CURRENT, and not MISSION_SET_CURRENT.
+    shifts_home: bool = False  # It keeps correcting home's height early in a flight.
+    lands_sooner_s: float = 0.0  # Than the usual release, on average, in its own simulator.
 
     @property
     def name(self) -> str:

@@ -9,7 +9,7 @@ from typing import SupportsFloat
 
 from aoi_planner.airspace import Fence
 from aoi_planner.autopilots.ardupilot.profile import ARDUPILOT
-from aoi_planner.autopilots.profile import Profile
+from aoi_planner.autopilots.profile import Motion, Profile
 from aoi_planner.autopilots.px4.profile import PX4
 from aoi_planner.autopilots.release import Release, Spelling, release_number
 from aoi_planner.autopilots.way_home import WayHome
@@ -72,6 +72,11 @@ class Vehicle:
         way = self.profile.way_home(self.parameter, self.fence)
         name, scale = self._spelling(way.height_parameter)
         return replace(way, height_parameter=name, units_per_m=way.units_per_m / scale)
+
+    def motion(
+        self, max_airspeed_mps: float | None = None, drag_per_s: float | None = None
+    ) -> Motion:
+        return self.profile.motion(self.parameter, self.release, max_airspeed_mps, drag_per_s)
 
     def parameter(self, name: str) -> float:
         """Return the vehicle's value, or the stock one if that is unknown or unusable.

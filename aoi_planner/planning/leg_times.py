@@ -35,14 +35,14 @@ class FlightModel:
                 f"flight.max_airspeed_mps is {airspeed_mps:g}, but a mission cannot be flown "
                 f"below {_SLOWEST_MPS:g} m/s; give the vehicle's top airspeed in m/s."
             )
-        self._motion = self._profile.motion(vehicle.parameter, airspeed_mps, flight.drag_per_s)
-        self.airframe = self._motion.airframe
-        self.top_airspeed_mps = self.airframe.top_airspeed_mps
+        self._motion = vehicle.motion(airspeed_mps, flight.drag_per_s)
+        self._airframe = self._motion.airframe
+        self.top_airspeed_mps = self._airframe.top_airspeed_mps
         if airspeed_mps and flight.drag_per_s is None:  # The same, but for rounding.
             self.top_airspeed_mps = airspeed_mps
         if self._is_constant:  # The paper's vehicle flies flat out, unless the user says not.
             self.top_airspeed_mps = airspeed_mps or flight.speed_mps
-            self.airframe = Airframe(thrust_mps2=self.top_airspeed_mps, rotor_drag_per_s=1.0)
+            self._airframe = Airframe(thrust_mps2=self.top_airspeed_mps, rotor_drag_per_s=1.0)
         self._check_wind()
         self.speed_mps, self.warnings = self._capped_speed()
 
@@ -179,7 +179,7 @@ class FlightModel:
         run_m = np.hypot(east_m, north_m)
         top_mps = self.ground_speed_mps(east_m, north_m, run_m) if in_wind else math.inf
         if not self._is_constant:
-            if math.isfinite(self.airframe.airspeed_limit_mps):  # Drag alone would allow more.
+            if math.isfinite(self._airframe.airspeed_limit_mps):  # Drag alone would allow more.
                 speeds_mps = np.r_[speeds_mps[0], np.minimum(top_mps, speeds_mps[1:])]
             wind_mps *= -in_wind
             air_mps = wind_mps * math.sin(from_rad), wind_mps * math.cos(from_rad)
@@ -197,7 +197,7 @@ class FlightModel:
         wind_per_m = self._flight.wind_speed_mps / np.maximum(run_m, 1e-9)
         tailwind_mps = -(east_m * math.sin(from_rad) + north_m * math.cos(from_rad)) * wind_per_m
         crosswind_mps = (east_m * math.cos(from_rad) - north_m * math.sin(from_rad)) * wind_per_m
-        top_mps = self.airframe.top_ground_speed_mps(tailwind_mps, crosswind_mps)
+        top_mps = self._airframe.top_ground_speed_mps(tailwind_mps, crosswind_mps)
         return np.minimum(top_mps, self.speed_mps)
 
     def _check_wind(self) -> None:

@@ -72,7 +72,7 @@ def stray_m(flight: FlightSettings, vehicle: Vehicle) -> float:
     """Return how far from a leg the vehicle may fly. The paper's never leaves it."""
     if flight.motion == "constant":
         return 0.0
-    return max(vehicle.profile.motion(vehicle.parameter, None).cut_m, HOVER_RADIUS_M)
+    return max(vehicle.motion().cut_m, HOVER_RADIUS_M)
 
 
 def airspace_of(plan: Plan) -> Airspace | None:

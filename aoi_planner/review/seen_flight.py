@@ -78,9 +78,8 @@ def _wind(lean: SeenLean, flight: FlightSettings) -> dict[str, float]:
 
 
 def _airframe(lean: SeenLean, plan: Plan) -> dict[str, float]:
-    flight, vehicle = plan.settings.flight, plan.vehicle
-    motion = vehicle.profile.motion(vehicle.parameter, flight.max_airspeed_mps, flight.drag_per_s)
-    assumed = motion.airframe
+    flight = plan.settings.flight
+    assumed = plan.vehicle.motion(flight.max_airspeed_mps, flight.drag_per_s).airframe
     is_like = abs(assumed.drag_mps2(np.array(lean.airspeed_mps)) / lean.drag_mps2 - 1) < _OTHER_DRAG
     if is_like and lean.airspeed_mps < 1.03 * assumed.top_airspeed_mps:
         return {}

@@ -24,7 +24,7 @@ def test_the_track_gives_the_flown_times_and_cuts(name):
     autopilot, rows = flight["autopilot"], np.array(flight["waypoints"], dtype=float)
     places_m, (speeds_mps, holds_s, flown_s, flown_cuts_m) = rows[:, :3], rows[:, 3:].T
     vehicle = Vehicle(autopilot, flight["parameters"])
-    motion = vehicle.profile.motion(vehicle.parameter, None)
+    motion = vehicle.motion()
     track = motion.track(Course(places_m, speeds_mps, holds_s, tuple(flight["wind_mps"])))
 
     assert (np.abs(track.arrivals_s - flown_s) <= TIME_SHARE[autopilot] * flown_s + 0.5).all()

@@ -89,3 +89,19 @@ def test_the_model_gives_the_flown_times(name):
     assert model.legs_s(*offsets_m) == pytest.approx(flown_s, abs=tolerance_s)
     predicted_s = (model.take_off_s, model.approach_s + model.landing_s)
     assert predicted_s == pytest.approx(ground_s, abs=tolerance_s)
+
+
+# From above home to touchdown, by altitude, in SIH.
+LANDINGS_S = {
+    "1.14": [(15, 18.5), (20, 24.0), (20, 23.5), (25, 25.7), (30, 29.1), (30, 32.8)],
+    "1.18": [(15, 21.0), (20, 24.6), (20, 25.6), (25, 29.7), (30, 29.1), (30, 32.1)],
+}
+
+
+@pytest.mark.parametrize("version", LANDINGS_S)
+def test_other_releases_of_px4_land_sooner(version):
+    motion = Vehicle("px4", version=version).motion()
+    errors_s = [
+        motion.landing_s(altitude_m) - flown_s for altitude_m, flown_s in LANDINGS_S[version]
+    ]
+    assert abs(np.mean(errors_s)) < 0.5

@@ -13,7 +13,7 @@ BOTH = pytest.mark.parametrize("autopilot", PROFILES)
 
 
 def motion_of(autopilot, **parameters):
-    return PROFILES[autopilot].motion(Vehicle(autopilot, parameters).parameter, None)
+    return Vehicle(autopilot, parameters).motion()
 
 
 def course_of(places_m, speeds_mps=8.0, holds_s=0.0, wind_mps=(0.0, 0.0)):

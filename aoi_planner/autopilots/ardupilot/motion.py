@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from aoi_planner.autopilots.ardupilot import course as stepped
+from aoi_planner.autopilots.release import Release
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 
@@ -29,8 +30,9 @@ class ArduPilotMotion:
     def __init__(
         self,
         parameter: Callable[[str], float],
+        release: Release,
         max_airspeed_mps: float | None,
-        drag_per_s: float | None = None,
+        drag_per_s: float | None,
     ) -> None:
         self._parameter = parameter
         self.cut_m = parameter("WPNAV_RADIUS") * _CM

@@ -18,7 +18,7 @@ from aoi_planner.model import HOVER_RADIUS_M, Airframe
 LEAN_LAG_S = 0.15
 SLOPE_SPEED_SHARE = 0.96  # Of the vertical limit on a leg: a noisy height slows the target's clock.
 _SETTING_OFF_S = 0.7  # It gathers speed more slowly after the take-off than after a hold.
-# Until two minutes after lift-off PX4 keeps correcting home's height. Each correction moves the
+# Until two minutes after lift-off some releases keep correcting home's height. That moves the
 # waypoints up or down, and the vehicle brakes for one that is near.
 _UNSETTLED_S = 100.0
 _UNSETTLED_SPEED_SHARE = 0.98
@@ -58,8 +58,11 @@ def passing_radius_m(speed_mps: float) -> float:
     return min(HOVER_RADIUS_M + _RADIUS_PER_MPS * speed_mps, _WIDEST_RADIUS_M)
 
 
-def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -> Track:
+def fly(
+    course: Course, parameter: Callable[[str], float], airframe: Airframe, shifts_home: bool
+) -> Track:
     flight = _Flight(course, parameter, airframe)
+    flight.unsettled_s = _UNSETTLED_S * shifts_home
     points = [_Point(complex(east, north), up) for east, north, up in course.places_m.tolist()]
     speeds_mps, holds_s, last = course.speeds_mps.tolist(), course.holds_s.tolist(), len(points) - 1
     vertical_mps = min(parameter("MPC_Z_V_AUTO_UP"), parameter("MPC_Z_V_AUTO_DN"))
@@ -111,7 +114,7 @@ class _Flight:
         self._heading = None
         if parameter("MPC_YAW_MODE") == _YAW_FIRST:
             self._heading = Heading(parameter("MPC_YAWRAUTO_MAX"), parameter("MPC_YAWRAUTO_ACC"))
-        self.cruise_mps = self._before_turn_mps = 0.0
+        self.cruise_mps = self.unsettled_s = self._before_turn_mps = 0.0
         self.take_leg(_Aim(here, here, here), HOVER_RADIUS_M)
 
     def take_leg(self, leg: _Aim, radius_m: float) -> None:
@@ -190,7 +193,7 @@ class _Flight:
         ahead_m, above_m = aim.goal.place_m - target_m, aim.goal.height_m - self._height.at_m
         left_m, speed_mps = abs(ahead_m), abs(target_mps)
         level_mps = self._level_mps(aim, ahead_m)
-        if len(self.trail.places_m) * self._step_s < _UNSETTLED_S:
+        if len(self.trail.places_m) * self._step_s < self.unsettled_s:
             level_mps = min(level_mps, _UNSETTLED_SPEED_SHARE * self.cruise_mps)
         aligned = (ahead_m * target_mps.conjugate()).real >= _TURNING_COSINE * left_m * speed_mps
         if aligned or speed_mps <= _TURNING_MPS or left_m <= self._radius_m:

@@ -7,6 +7,7 @@ import numpy as np
 from aoi_planner.autopilots.px4 import course as stepped
 from aoi_planner.autopilots.px4 import leg
 from aoi_planner.autopilots.px4.leg import Guidance, Tracking
+from aoi_planner.autopilots.release import Release
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 
@@ -31,10 +32,11 @@ class Px4Motion:
     def __init__(
         self,
         parameter: Callable[[str], float],
+        release: Release,
         max_airspeed_mps: float | None,
-        drag_per_s: float | None = None,
+        drag_per_s: float | None,
     ) -> None:
-        self._parameter = parameter
+        self._parameter, self._release = parameter, release
         stock = Airframe.leaning(parameter("MPC_TILTMAX_AIR"), _ROTOR_DRAG_PER_S, 0.0)
         self.airframe = stock.changed(max_airspeed_mps, drag_per_s)
         self.speed_limit_mps = parameter("MPC_XY_VEL_MAX")
@@ -63,7 +65,7 @@ class Px4Motion:
         )
 
     def track(self, course: Course) -> Track:
-        return stepped.fly(course, self._parameter, self.airframe)
+        return stepped.fly(course, self._parameter, self.airframe, self._release.shifts_home)
 
     def leg_s(self, run_m: Floats, rise_m: Floats, ground_speed_mps: Floats) -> Floats:
         vertical_s: Floats | float = 0.0
@@ -97,7 +99,8 @@ class Px4Motion:
         speeds_mps = np.interp(heights_m, (slow_m, fast_m), speeds)
         speeds_mps[heights_m < parameter("MPC_LAND_ALT3")] = parameter("MPC_LAND_CRWL")
         descent_s = altitude_m * float(np.mean(1 / np.minimum(speeds_mps, self._down.speed_mps)))
-        return descent_s + _THRUST_DECAY_S + parameter("LNDMC_TRIG_TIME")
+        decay_s = _THRUST_DECAY_S - self._release.lands_sooner_s
+        return descent_s + decay_s + parameter("LNDMC_TRIG_TIME")
 
 
 def _vertical_s(guidance: Guidance, height_m: Floats) -> Floats:
