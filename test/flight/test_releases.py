@@ -7,6 +7,17 @@ from pymavlink import mavutil
 
 from support.processes import command
 
+# PX4's landings scatter by 2 s, which on a much smaller field is more than the goal by itself.
+FIELD = """id,x,y
+s0,-67.4,-213.3
+s1,-175.6,71.2
+s2,-169.5,19.9
+s3,-23.3,-370.2
+s4,-343.5,138.6
+s5,124.7,-32.1
+s6,-78.5,200.2
+s7,248.3,210.2
+"""
 # Each autopilot ignores the names that its release lacks.
 TUNED = {
     "ardupilot": {
@@ -22,17 +33,19 @@ TUNED = {
 FLIGHTS = {
     "stock": ((), 0.02),
     "tuned_and_slow": (("--set", "flight.speed_mps=3"), 0.02),
-    "in_passing": (("--set", "radio.range_m=40", "--set", "flight.speed_mps=4"), 0.03),
+    "in_passing": (("--set", "radio.range_m=60", "--set", "flight.speed_mps=5"), 0.03),
 }
 
 
 @pytest.mark.parametrize("kind", TUNED)
 @pytest.mark.parametrize("name", FLIGHTS)
-def test_ages_are_as_predicted(kind, name, boot, fly, eight_sensors, tmp_path):
+def test_ages_are_as_predicted(kind, name, boot, fly, tmp_path):
     flags, tolerance = FLIGHTS[name]
-    flags = (*flags, "--set", "flight.altitude_m=20")
-    station = boot(**(TUNED[kind] if name.startswith("tuned") else {}))
-    flight = fly(eight_sensors, station, "--start", *flags)
+    field = tmp_path / "field.csv"
+    field.write_text(FIELD)
+    speedup = {"px4": 8, "ardupilot": 20}[kind]
+    station = boot(speedup, **(TUNED[kind] if name.startswith("tuned") else {}))
+    flight = fly(field, station, "--start", *flags)
     document = flight.document()
     keys = ("average_age_s", "flown_average_age_s", "max_age_s", "flown_max_age_s")
     print(kind, document["autopilot_version"], name, *(f"{document[key]:.1f}" for key in keys))
@@ -49,7 +62,7 @@ def test_ages_are_as_predicted(kind, name, boot, fly, eight_sensors, tmp_path):
     top_mps = max(math.hypot(fix.vx, fix.vy) for fix in fixes) / 100
     reader.close()
     assert top_mps < 1.2 * document["speed_mps"]
-    review = command("review", log, eight_sensors, "--json", *flags, folder=tmp_path).document()
+    review = command("review", log, field, "--json", *flags, folder=tmp_path).document()
     assert review["autopilot_version"] == document["autopilot_version"]
     if name != "in_passing":  # There, a review gives each upload its first chance.
         assert review["average_age_s"] == pytest.approx(document["average_age_s"], rel=0.03)
