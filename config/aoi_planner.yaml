@@ -58,7 +58,7 @@
     # field.y_column: ""                    # Column of the metres north, or the northing
     # field.elevation_column: ""            # Column of the ground elevations, in metres
     # field.epsg: none                      # EPSG code of projected coordinates
-    # field.sheet: ""                       # Worksheet that holds the sensors
+    # field.sheet: ""                       # Worksheet or layer that holds the sensors
     # field.encoding: ""                    # Text encoding, such as cp1251
     # field.address_column: ""              # Column of the addresses, for the collector
 

@@ -76,7 +76,7 @@ refresh() {
   echo "$inputs" >"$folder/.inputs"
 }
 
-installed_from="$root ${ROS_DISTRO:-wheels} $(cat "$root"/requirements/{runtime,test,ros-wheels}.txt | cksum)"
+installed_from="$root ${ROS_DISTRO:-wheels} $(cat "$root"/requirements/{runtime,gis,test,ros-wheels}.txt | cksum)"
 if [ -n "${ROS_DISTRO:-}" ]; then
   python3 -c 'import rclpy' 2>/dev/null ||
     fail "ROS_DISTRO is $ROS_DISTRO, but python3 cannot import rclpy; source its setup.bash, or unset ROS_DISTRO."

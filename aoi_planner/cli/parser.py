@@ -146,7 +146,7 @@ def _add_field_options(parser: argparse.ArgumentParser, outputs: str = _OUTPUTS)
 
 def _add_field(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "field", metavar="FIELD", help="sensors as CSV, xlsx, GeoJSON, KML, KMZ, GPX or YAML"
+        "field", metavar="FIELD", help="sensors as CSV, a workbook, a map or GIS file, or YAML"
     )
 
 

@@ -11,7 +11,7 @@ from aoi_planner.field.wording import option, quoted
 # No place is farther than half the equator from any other.
 _MAX_LOCAL_M = 2e7
 # From below the Dead Sea's shore to above Everest; -9999 and the like stand for "no data".
-_ELEVATION_RANGE_M = (-500.0, 9000.0)
+ELEVATION_RANGE_M = (-500.0, 9000.0)
 _NEAR_HOME_M = 50_000.0
 # Where latitude and longitude are nearly equal, a true position this close may mirror home.
 _BELIEVED_RANGE_M = 5000.0
@@ -112,7 +112,7 @@ def check_position(point: GeoPoint | LocalPoint, where: str) -> None:
         _check_range("x", point.east_m, -_MAX_LOCAL_M, _MAX_LOCAL_M, where)
         _check_range("y", point.north_m, -_MAX_LOCAL_M, _MAX_LOCAL_M, where)
     if point.elevation_m is not None:
-        _check_range("elevation_m", point.elevation_m, *_ELEVATION_RANGE_M, where)
+        _check_range("elevation_m", point.elevation_m, *ELEVATION_RANGE_M, where)
 
 
 def _check_range(name: str, value: float, low: float, high: float, where: str) -> None:

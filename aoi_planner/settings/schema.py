@@ -163,7 +163,7 @@ class FieldSettings:
     epsg: int | None = _setting(
         None, Number(1, 999_999, whole=True, optional=True), "EPSG code of projected coordinates"
     )
-    sheet: str = _setting("", Text(), "Worksheet that holds the sensors")
+    sheet: str = _setting("", Text(), "Worksheet or layer that holds the sensors")
     encoding: str = _setting("", Text(), "Text encoding, such as cp1251")
     address_column: str = _setting("", Text(), "Column of the addresses, for the collector")
 

@@ -83,8 +83,8 @@ def test_a_formula_with_no_saved_result_is_not_an_empty_row(tmp_path):
     [
         (xlsx(A=ROWS)[:900], "damaged"),
         (zipped({"[Content_Types].xml": "<a/>", "xl/workbook.xml": "<a/>"}), "damaged"),
-        (zipped({"content.xml": "<a/>"}), "no workbook or KML"),
-        (b"\xd0\xcf\x11\xe0" + bytes(100), ".xls"),
+        (zipped({"content.xml": "<a/>"}), "no workbook, KML or shapefile"),
+        (b"\xd0\xcf\x11\xe0" + bytes(100), "password-protected"),
         (xlsx(A=[]), "is empty"),
     ],
     ids=["cut short", "hollow", "other archive", "xls", "empty"],
@@ -143,6 +143,12 @@ def test_kmz(tmp_path):
     members = {"files/old.kml": kml(), "doc.kml": kml(point("a", "8.25,47.5")), "icon.png": "x"}
     field = read(tmp_path, zipped(members), "f.kmz")
     assert places(field) == PLACES and "1 other KML file" in field.notes[0]
+
+
+def test_a_placemark_keeps_its_point_beside_a_track(tmp_path):
+    track = "<gx:Track><gx:coord>1 2 3</gx:coord><ExtendedData/></gx:Track>"
+    field = read(tmp_path, kml(point("a", "8.25,47.5", extra=track)), "f.kml")
+    assert places(field) == PLACES and "skipped 1 track" in field.notes[0]
 
 
 def test_gpx_waypoints_but_not_tracks(tmp_path):
@@ -224,7 +230,6 @@ def test_yaml_shares_values_and_counts_other_keys(tmp_path):
         ("f.kml", kml(point("a", "8,25,47,5")), ["line 3", "'8,25,47,5'"]),
         ("f.kml", kml(point("a", "8,47 9,48")), ["line 3", "longitude,latitude"]),
         ("f.kml", kml(point("a", "0,0,0")), ["line 3", "0,0"]),
-        ("f.kml", kml(point("a", "8,47"), point("a", "9,47")), ["line 4", "'a'", "line 3"]),
         ("f.kml", kml(point("a & b", "8,47")), ["line 3", "not valid XML"]),
         ("f.kml", "<html><body/></html>", ["not KML or GPX"]),
         ("f.gpx", "<gpx><rte/></gpx>", ["no sensors", "1 route"]),

@@ -1,6 +1,7 @@
 """Oversized and damaged files are refused with a sentence, and reading stays light."""
 
 import contextlib
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -14,8 +15,9 @@ from aoi_planner.errors import InputError
 from aoi_planner.field import read_field
 from aoi_planner.field.checks import check_field
 from aoi_planner.field.readers.decoding import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
-from aoi_planner.field.readers.table import MAX_COLUMNS, MAX_DEPTH, MAX_ROWS
+from aoi_planner.field.readers.table import MAX_COLUMNS, MAX_DEPTH, MAX_ROWS, MAX_VALUES
 from support.fields import places, read, refusal, xlsx, zipped
+from support.stored_points import ods, ods_cell, ods_row
 
 ENTITY = '<!DOCTYPE kml [<!ENTITY a "text">]><kml><name>&a;</name></kml>'
 SAMPLES = {
@@ -26,6 +28,8 @@ SAMPLES = {
     "f.json": b'{"type":"FeatureCollection","crs":null,"features":[{"type":"Feature","id":1,'
     b'"properties":{"name":"a"},"geometry":{"type":"MultiPoint","coordinates":[[8,47]]}}]}',
     "f.yaml": b"d: &d {data_bytes: 1}\nhome: {x: 1, y: 9}\nsensors:\n- {<<: *d, id: a, x: 1, y: 2}",
+    "wkt.csv": b'name,WKT,gps\na,"SRID=4326;POINT Z (8 47 3)",\nb,"LINESTRING (1 2, 3 4)",1\n',
+    "pair.csv": b"STA;Lat/Lon\na;47.5, 8.25\na;47.5N 8.3E\nhome;(47.4,8.2)\n",
     "f.xlsx": xlsx(A=[["id", "x", "y"], ["a", 1, 2]]),
 }
 
@@ -109,3 +113,29 @@ def test_reading_csv_imports_nothing_heavy():
     )
     root = Path(aoi_planner.__file__).parents[1]
     assert subprocess.check_output([sys.executable, "-c", code], cwd=root, text=True) == "[]\n"
+
+
+def test_too_many_points_are_refused_before_any_is_read(tmp_path):
+    """Each file's first point is wrong, and reading it would say so."""
+    count = MAX_ROWS + 1
+    for name, content in (
+        ("f.kml", f"<kml><Placemark>{'<Point/>' * count}</Placemark></kml>"),
+        ("f.geojson", "[" + '{"type": "Point"},' * count),
+        ("f.json", "[" + '{"lat": 1},' * count),
+    ):
+        assert f"{MAX_ROWS} rows or points" in refusal(tmp_path, content, name)
+
+
+def test_a_vast_line_beside_the_sensors_is_no_bar(tmp_path):
+    line = {"type": "LineString", "coordinates": [[8, 47]] * (MAX_VALUES // 2)}
+    point = {"type": "MultiPoint", "coordinates": [[8, 47]]}
+    text = json.dumps({"type": "GeometryCollection", "geometries": [line, point]})
+    assert places(read(tmp_path, text, "f.geojson")) == [("1", 47, 8)]
+    assert "JSON values" in refusal(tmp_path, text.replace("coordinates", "other"), "f.geojson")
+
+
+def test_a_small_workbook_that_repeats_itself_past_the_limits(tmp_path):
+    header = ["x", "y"]
+    assert f"{MAX_ROWS} rows" in refusal(tmp_path, ods(A=[header, ods_row([1, 2], 10**9)]), "f.ods")
+    wide = ods_row([ods_cell(1, repeats=10**9)])
+    assert f"{MAX_COLUMNS} columns" in refusal(tmp_path, ods(A=[header, wide]), "f.ods")

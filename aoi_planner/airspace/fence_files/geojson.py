@@ -64,6 +64,6 @@ def _locate(drawing: Drawing, projection: Projection | None, position: Any, name
     except InputError as error:
         raise drawing.error(
             name,
-            f"east {east:.10g}, north {north:.10g} is outside the area of EPSG:{projection.epsg}; "
+            f"east {east:.10g}, north {north:.10g} is outside the area of {projection.name}; "
             f"check the crs and whether the two are swapped, or {_ADVICE}",
         ) from error

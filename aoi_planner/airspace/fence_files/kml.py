@@ -15,7 +15,7 @@ from aoi_planner.field.readers import child_text, extended_data, parse_xml
 _NO_ZONES = {"networklink": "network link", "groundoverlay": "overlay"}
 
 
-def read_kml(text: str, drawing: Drawing) -> None:
+def read_kml(text: bytes, drawing: Drawing) -> None:
     root = parse_xml(text, drawing.source)
     if root.tag not in ("kml", "document", "folder", "placemark"):
         raise InputError(

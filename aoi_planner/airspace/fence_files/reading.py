@@ -12,19 +12,19 @@ from aoi_planner.airspace.zones import MOST_CORNERS, MOST_ZONES, Fence
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint, counted, listed
 from aoi_planner.field.readers import (
+    ZIP_MARK,
     Purpose,
     TooDeepError,
     decode,
+    first_words,
     is_geojson,
     parse_json,
     read_bytes,
     unpack,
-    without_markdown,
 )
 
 MOST_BYTES = 20_000_000
 _PURPOSE = Purpose("fence file", FORMATS, "the zones near the field", MOST_BYTES, MOST_BYTES)
-_ZIP = b"PK\x03\x04"
 
 
 def read_fence_file(path: str | Path, home: GeoPoint) -> Fence:
@@ -35,7 +35,7 @@ def read_fence_file(path: str | Path, home: GeoPoint) -> Fence:
     """
     drawing = Drawing(str(path))
     content = read_bytes(path, _PURPOSE)
-    if content.startswith(_ZIP):
+    if content.startswith(ZIP_MARK):
         _read_kmz(content, home, drawing)
     else:
         _read_text(content, Path(path).suffix.lower(), home, drawing)
@@ -68,8 +68,8 @@ def _read_kmz(content: bytes, home: GeoPoint, drawing: Drawing) -> None:
 
 
 def _read_text(content: bytes, suffix: str, home: GeoPoint, drawing: Drawing) -> None:
-    text = without_markdown(decode(content, "", drawing.source, _PURPOSE)[0])
-    start = text.lstrip()[:1]
+    text, _ = decode(content, "", drawing.source, _PURPOSE)
+    start = first_words(text)[1][:1]
     if not start:
         raise InputError(f"{drawing.source}: is empty; draw at least one polygon or circle.")
     _check_bulk(text, start, drawing)
@@ -78,10 +78,10 @@ def _read_text(content: bytes, suffix: str, home: GeoPoint, drawing: Drawing) ->
             read_kml(text, drawing)
         elif start in "{[":
             _read_json(text, home, drawing)
-        elif mission_planner.is_item_list(text):
-            mission_planner.read_item_list(text, drawing)
-        elif mission_planner.is_corner_list(text):
-            mission_planner.read_corner_list(text, suffix, drawing)
+        elif mission_planner.is_item_list(lines := text.decode()):
+            mission_planner.read_item_list(lines, drawing)
+        elif mission_planner.is_corner_list(lines):
+            mission_planner.read_corner_list(lines, suffix, drawing)
         else:
             raise InputError(f"{drawing.source}: holds no fence; save the zones as {FORMATS}.")
     except TooDeepError as error:
@@ -90,7 +90,7 @@ def _read_text(content: bytes, suffix: str, home: GeoPoint, drawing: Drawing) ->
         ) from error
 
 
-def _read_json(text: str, home: GeoPoint, drawing: Drawing) -> None:
+def _read_json(text: bytes, home: GeoPoint, drawing: Drawing) -> None:
     tree = parse_json(text, drawing.source)
     if is_geojson(tree):
         read_geojson(tree, drawing)
@@ -103,9 +103,9 @@ def _read_json(text: str, home: GeoPoint, drawing: Drawing) -> None:
         )
 
 
-def _check_bulk(text: str, start: str, drawing: Drawing) -> None:
+def _check_bulk(text: bytes, start: str, drawing: Drawing) -> None:
     """Refuse, before a parser makes an object of each, more values than the limits can need."""
-    marks, per_corner = (",[{<", 6) if start in "<{[" else ("\n", 3)
+    marks, per_corner = (b",[{<", 6) if start in "<{[" else (b"\n", 3)
     if sum(map(text.count, marks)) > per_corner * MOST_CORNERS:
         raise InputError(
             f"{drawing.source}: holds more than a fence of {MOST_ZONES} zones and {MOST_CORNERS} "

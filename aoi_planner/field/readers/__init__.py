@@ -3,7 +3,14 @@
 The decoding and the parsers also serve the readers of fence files.
 """
 
-from aoi_planner.field.readers.decoding import Purpose, decode, read_bytes, unpack, without_markdown
+from aoi_planner.field.readers.decoding import (
+    ZIP_MARK,
+    Purpose,
+    decode,
+    first_words,
+    read_bytes,
+    unpack,
+)
 from aoi_planner.field.readers.formats.geojson import (
     as_list,
     declared_epsg,

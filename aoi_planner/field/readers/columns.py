@@ -1,10 +1,13 @@
 """Choose the columns of a table that hold the ids, the positions and the rest."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from aoi_planner.errors import InputError
 from aoi_planner.field.readers import headings
+from aoi_planner.field.readers.ids import likeliest_id_column
 from aoi_planner.field.readers.notation import is_coordinate
 from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Table
 from aoi_planner.field.wording import listed, option, quoted
@@ -12,7 +15,7 @@ from aoi_planner.settings import FieldSettings
 
 DEGREE_ROLES = ("longitude", "latitude")
 METRE_ROLES = ("x", "y")
-_POSITION_ROLES = (*DEGREE_ROLES, *METRE_ROLES)
+POSITION_ROLES = (*DEGREE_ROLES, *METRE_ROLES)
 _NO_COLUMN = "none"
 _SAMPLED_ROWS = 20
 
@@ -34,9 +37,18 @@ class Columns:
 
 def candidates(header: Sequence[str], role: str, options: FieldSettings) -> list[int]:
     """Return the columns that the role's option names or, without one, whose headings fit."""
-    name = _option(role, options)
-    if not name:
-        return [column for column, heading in enumerate(header) if headings.role(heading) == role]
+    if name := named_column(role, options):
+        return columns_called(header, name)
+    roles = [headings.role(heading) for heading in header]
+    if role in METRE_ROLES and not set(roles) & set(POSITION_ROLES):
+        axes = [headings.short_axis(heading) for heading in header]
+        roles = axes if set(axes) >= set(METRE_ROLES) else roles
+    found = [column for column, each in enumerate(roles) if each == role]
+    return [column for column in found if not headings.is_of_another_place(header[column])] or found
+
+
+def columns_called(header: Sequence[str], name: str) -> list[int]:
+    """Return the columns that a user's `name` means: a heading, or a number from 1."""
     exact = [column for column, heading in enumerate(header) if heading == name]
     wanted = headings.words(name)
     alike = [
@@ -48,24 +60,24 @@ def candidates(header: Sequence[str], role: str, options: FieldSettings) -> list
     return exact or alike or ([int(name) - 1] if is_number else [])
 
 
-def position_roles(header: Sequence[str], options: FieldSettings) -> tuple[str, str] | None:
-    """Return the pair of roles that gives the positions, or None if the header has neither."""
+def position_roles(header: Sequence[str], options: FieldSettings) -> list[tuple[str, str]]:
+    """Return the pairs of roles in the header that could give the positions, the best first."""
     if options.latitude_column or options.longitude_column:
         pairs = [DEGREE_ROLES]
     elif options.x_column or options.y_column:
         pairs = [METRE_ROLES]
     else:
         pairs = [METRE_ROLES, DEGREE_ROLES] if options.epsg else [DEGREE_ROLES, METRE_ROLES]
-    return next(
-        (pair for pair in pairs if all(candidates(header, role, options) for role in pair)), None
-    )
+    return [pair for pair in pairs if all(candidates(header, role, options) for role in pair)]
 
 
-def no_position_columns(header: Sequence[str], options: FieldSettings, source: str) -> InputError:
-    """Return the error for a table in whose `header` no pair of coordinates was found."""
-    roles = {role for role in _POSITION_ROLES if candidates(header, role, options)}
-    for role in _POSITION_ROLES:
-        if _option(role, options) and role not in roles:
+def no_position_columns(
+    header: Sequence[str], sample: Sequence[str], options: FieldSettings, source: str
+) -> InputError:
+    """Return the error for a table with no pair of coordinates. `sample` is one of its rows."""
+    roles = {role for role in POSITION_ROLES if candidates(header, role, options)}
+    for role in POSITION_ROLES:
+        if named_column(role, options) and role not in roles:
             return _no_such_column(header, role, options, source)
     for pair in (DEGREE_ROLES, METRE_ROLES):
         if len(missing := set(pair) - roles) == 1:
@@ -75,10 +87,21 @@ def no_position_columns(header: Sequence[str], options: FieldSettings, source: s
                 f"with {option(f'{role}_column', 'NAME')}."
             )
     return InputError(
-        f"{source}: no columns of positions were found among {_names(header)}; give each "
-        "coordinate its own, headed latitude,longitude or x,y, or name or number them as in "
-        f"{option('latitude_column', 2)} {option('longitude_column', 3)}."
+        f"{source}: no columns of positions were found among {_names(header)}; head them "
+        f"latitude,longitude or x,y, or name or number them as in {_likely_naming(sample)}."
     )
+
+
+def _likely_naming(sample: Sequence[str]) -> str:
+    """Return the options for the two neighbouring numbers that are written most precisely."""
+    numbers = [re.fullmatch(r"-?(\d+)(?:[.,](\d+))?", cell) for cell in sample]
+    pairs = [(n, a, b) for n, (a, b) in enumerate(pairwise(numbers), start=1) if a and b]
+    if not pairs:
+        return f"{option('latitude_column', 2)} {option('longitude_column', 3)}"
+    first, a, b = max(pairs, key=lambda pair: min(len(pair[1][0]), len(pair[2][0])))
+    if max(len(a[1]), len(b[1])) > 3:
+        return f"{option('x_column', first)} {option('y_column', first + 1)}"
+    return f"{option('latitude_column', first)} {option('longitude_column', first + 1)}"
 
 
 def choose_columns(table: Table, options: FieldSettings, notes: list[str]) -> Columns:
@@ -108,7 +131,7 @@ def choose_columns(table: Table, options: FieldSettings, notes: list[str]) -> Co
 
 def _address_column(table: Table, options: FieldSettings) -> int | None:
     """None if several could be it: only a collector needs one, and it says how to choose."""
-    if _option("address", options):
+    if named_column("address", options):
         return _only(table, "address", options)
     named = [n for n, heading in enumerate(table.header) if headings.words(heading) == ["address"]]
     found = _distinct(table, named)
@@ -116,17 +139,23 @@ def _address_column(table: Table, options: FieldSettings) -> int | None:
 
 
 def _position_columns(table: Table, options: FieldSettings) -> tuple[int, int, bool]:
-    named = [role for role in _POSITION_ROLES if _option(role, options)]
+    named = [role for role in POSITION_ROLES if named_column(role, options)]
     if set(named) & set(DEGREE_ROLES) and set(named) & set(METRE_ROLES):
         raise InputError(
             f"{table.source}: field.{named[0]}_column and field.{named[-1]}_column are both set; "
             "name latitude and longitude, or x and y."
         )
     if table.has_geometry and not named:
-        return 0, 1, not (options.epsg or table.epsg)
-    roles = position_roles(table.header, options)
-    if roles is None:
-        raise no_position_columns(table.header, options, table.source)
+        return 0, 1, not (options.epsg or table.system)
+    pairs = position_roles(table.header, options)
+    if not pairs:
+        sample = [table.rows[0][column] for column in range(len(table.header))]
+        raise no_position_columns(table.header, sample, options, table.source)
+    # A survey program writes the headings of both kinds, and fills one.
+    filled = (
+        pair for pair in pairs if _distinct(table, candidates(table.header, pair[0], options))
+    )
+    roles = next(filled, pairs[0])
     east, north = (_only(table, role, options) for role in roles)
     assert east is not None and north is not None
     return east, north, roles == DEGREE_ROLES
@@ -134,7 +163,7 @@ def _position_columns(table: Table, options: FieldSettings) -> tuple[int, int, b
 
 def _only(table: Table, role: str, options: FieldSettings) -> int | None:
     found = candidates(table.header, role, options)
-    if not found and _option(role, options):
+    if not found and named_column(role, options):
         raise _no_such_column(table.header, role, options, table.source)
     found = _distinct(table, found) or found[:1]
     if len(found) > 1:
@@ -143,7 +172,7 @@ def _only(table: Table, role: str, options: FieldSettings) -> int | None:
 
 
 def _elevation_column(table: Table, options: FieldSettings, notes: list[str]) -> int | None:
-    if name := _option("elevation", options):
+    if name := named_column("elevation", options):
         return None if name.lower() == _NO_COLUMN else _only(table, "elevation", options)
     found = _distinct(table, candidates(table.header, "elevation", options))
     if table.has_geometry and len(found) > 1:
@@ -162,24 +191,9 @@ def _elevation_column(table: Table, options: FieldSettings, notes: list[str]) ->
 def _id_column(
     table: Table, taken: set[int | None], options: FieldSettings, notes: list[str]
 ) -> int | None:
-    if name := _option("id", options):
+    if name := named_column("id", options):
         return None if name.lower() == _NO_COLUMN else _only(table, "id", options)
-    ranks = {column: headings.id_rank(name) for column, name in enumerate(table.header)}
-    named = [column for column, rank in ranks.items() if rank is not None and column not in taken]
-    if filled := [column for column in named if any(row[column] for row in table.rows)]:
-        best = min(ranks[column] or 0 for column in filled)
-        found = _distinct(table, [column for column in filled if ranks[column] == best])
-        unique = [column for column in found if _is_unique(table, column)]
-        if len(unique) > 1:
-            raise _two_columns(table.header, unique, "id", table.source)
-        return (unique or found)[0]
-    advice = f"to choose a column, add {option('id_column', 'NAME')}"
-    is_text = not all(is_coordinate(row[0]) for row in table.rows)
-    if 0 not in taken and is_text and _is_unique(table, 0):
-        notes.append(f"took the ids from the first column; {advice}")
-        return 0
-    notes.append(f"found no ids, so the sensors are numbered from 1; {advice}")
-    return None
+    return likeliest_id_column(table, taken, notes)
 
 
 def _hinted(table: Table, role: str) -> list[str]:
@@ -200,11 +214,8 @@ def _distinct(table: Table, columns: Sequence[int]) -> list[int]:
     return [column for values, column in by_values.items() if any(values)]
 
 
-def _is_unique(table: Table, column: int) -> bool:
-    return len({row[column] for row in table.rows} - {""}) == len(table.rows)
-
-
-def _option(role: str, options: FieldSettings) -> str:
+def named_column(role: str, options: FieldSettings) -> str:
+    """Return the name or number that the settings give for the role's column, or ""."""
     return str(getattr(options, f"{role}_column", "")).strip()
 
 
@@ -216,8 +227,8 @@ def _no_such_column(
     header: Sequence[str], role: str, options: FieldSettings, source: str
 ) -> InputError:
     return InputError(
-        f"{source}: field.{role}_column is {quoted(_option(role, options))}, but the columns are "
-        f"{_names(header)}; give one of these, or its number."
+        f"{source}: field.{role}_column is {quoted(named_column(role, options))}, but the "
+        f"columns are {_names(header)}; give one of these, or its number."
     )
 
 

@@ -1,11 +1,14 @@
-"""A file's bytes, within limits, and its text, in whichever encoding it was saved."""
+"""A file's bytes, within limits, and its text, in whichever encoding it was saved.
+
+Text is handed on as UTF-8 bytes: as a `str`, one emoji would make a whole file four times as large.
+"""
 
 import codecs
 import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,7 +17,9 @@ from aoi_planner.field.wording import option, quoted
 
 MAX_FILE_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 50_000_000
-FORMATS = "CSV, xlsx, GeoJSON, KML, KMZ, GPX or YAML"
+FORMATS = "CSV, xlsx, ods, xls, GeoJSON, KML, KMZ, GPX, GeoPackage, a shapefile or YAML"
+ZIP_MARK = b"PK\x03\x04"
+_CHUNK_BYTES = 1_000_000
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -23,6 +28,7 @@ _MARKS = (
     ((codecs.BOM_UTF8,), "utf-8"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["'](?!utf)([\w-]+)""", re.I)
+_BLANK = re.compile(rb"\s*")
 _BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 # What another code page's text becomes when read as Windows-1252: stray signs, or rows of accents.
 _NOT_WESTERN = re.compile(
@@ -70,8 +76,8 @@ def read_bytes(path: str | Path, purpose: Purpose | None = None) -> bytes:
 
 def decode(
     content: bytes, encoding: str, source: str, purpose: Purpose | None = None
-) -> tuple[str, bool]:
-    """Return the text, with Unix line ends, and whether Windows-1252 had to be guessed.
+) -> tuple[bytes, bool]:
+    """Return the text in UTF-8, with Unix line ends, and whether Windows-1252 had to be guessed.
 
     It goes by the byte-order mark, else `encoding`, else UTF-8, else what the file declares.
     """
@@ -80,14 +86,16 @@ def decode(
     if not encoding:
         declared = _XML_ENCODING.match(content)
         # Text in a code page is next to never valid UTF-8, while declarations outlive re-saving.
-        if _is_utf8(content):
+        if is_utf8(content):
             encoding = "utf-8"
         elif declared:
             encoding = declared[1].decode()
         else:
             encoding, is_guessed = "cp1252", True
     try:
-        text = content.decode(encoding, errors="replace" if is_guessed else "strict")
+        is_as_wanted = encoding == "utf-8" and is_utf8(content)
+        errors = "replace" if is_guessed else "strict"
+        text = content if is_as_wanted else b"".join(_transcoded(content, encoding, errors))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -100,18 +108,29 @@ def decode(
             f"{source}: the encoding {quoted(encoding)} is unknown; "
             f"{'save the file again as UTF-8' if purpose else naming}."
         ) from error
-    start = text[:4096]
+    start = text[:4096].decode(errors="ignore")
     if len(_BINARY.findall(start)) > 2 + len(start) // 100:
         formats = (purpose or _for_field()).formats
         raise InputError(f"{source}: is not a kind of file that can be read; save it as {formats}.")
     # Old Windows tools end a file with Ctrl-Z; fixed-width exports pad with NUL.
-    text = text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"\r\r\n|\r\n?", "\n", text), is_guessed
+    text = text.replace(b"\0", b"").rstrip(b"\x1a")
+    while text.startswith(codecs.BOM_UTF8):
+        text = text[len(codecs.BOM_UTF8) :]
+    for line_end in (b"\r\r\n", b"\r\n", b"\r"):
+        text = text.replace(line_end, b"\n")
+    # A pasted block of code brings backticks along. The line numbers stay.
+    if text.startswith(b"```"):
+        text = re.sub(rb"(?m)^```\w*$", b"", text)
+    return text, is_guessed
 
 
-def without_markdown(text: str) -> str:
-    """Remove the backticks that a pasted block of code brings along. The line numbers stay."""
-    return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+def first_words(text: bytes) -> tuple[int, str]:
+    """Return where the text starts after any blank space, and how it starts."""
+    start = _BLANK.match(text)
+    offset = start.end() if start else 0
+    head = text[offset : offset + 4096].decode(errors="ignore")
+    words = head.lstrip()
+    return offset + len(head[: len(head) - len(words)].encode()), words
 
 
 def check_guessed_ids(ids: Iterable[str], source: str) -> None:
@@ -171,9 +190,22 @@ def _marked_encoding(content: bytes) -> str:
     return ""
 
 
-def _is_utf8(content: bytes) -> bool:
+def is_utf8(content: bytes) -> bool:
     try:
-        content.decode("utf-8")
+        for _ in _transcoded(content, "utf-8", "strict"):
+            pass
     except UnicodeDecodeError:
         return False
     return True
+
+
+def _transcoded(content: bytes, encoding: str, errors: str) -> Iterator[bytes]:
+    b" ".decode(encoding, "ignore")  # Unlike the look-up below, this refuses such as "hex".
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    for start in range(0, len(content), _CHUNK_BYTES):
+        end = min(start + _CHUNK_BYTES, len(content))
+        try:
+            yield decoder.decode(content[start:end], end == len(content)).encode()
+        except UnicodeDecodeError as error:
+            error.start += end - len(error.object)
+            raise

@@ -17,7 +17,8 @@ _FILLER = (
     r"|pos|position|coord(?:inate)?s?|final|m|met(?:er|re)s?|km|cm|ft|feet)*"
 )
 _ABOUT_A_COORDINATE = re.compile(
-    r"err|error|acc|accuracy|sd|std|stdev|sigma|uncertainty|precision|ref|hemisphere|dir|direction"
+    r"err|error|acc|accuracy|sd|std|stdev|sigma|rms|uncertainty|precision|ref|hemisphere|dir"
+    r"|direction"
 )
 _ROLES = {
     "latitude": rf"{_FILLER}(?:{_LATITUDE}){_FILLER}[ns]?",
@@ -50,6 +51,14 @@ _ROLES["range_m"] = (
     rf"(?:{_RADIO})range(?:(?:in)?(?:{_LENGTH_UNIT})){{0,2}}"
     rf"|range(?:(?:in)?(?!mm|cm)(?:{_LENGTH_UNIT})){{1,2}}"
 )
+# Too short to mean anything but as a pair: a column "n" may be a count, or a hemisphere.
+_SHORT_AXES = {"x": r"e|ost|est|este|oost", "y": r"n|nord|norte|noord"}
+_BOTH_COORDINATES = (
+    rf"{_FILLER}(?:wkt|(?:the)?geom(?:etry)?|shape|geopoint|koordinaten?|coordonnees|coordenadas|xy"
+    rf"|(?:{_LATITUDE})(?:and)?(?:{_LONGITUDE})|(?:{_LONGITUDE})(?:and)?(?:{_LATITUDE})"
+    rf"|gps|pos|position|location|point|coord(?:inate)?s?){_FILLER}"
+)
+_OF_ANOTHER_PLACE = re.compile(r"base|reference|origin|datum|gateway|home|takeoff|verbatim")
 _NUMBER = r"(?:id|name|no|nr|num|number|code)"
 # From the surest name of an id column to the least sure.
 _ID_RANKS = (
@@ -60,6 +69,15 @@ _ID_RANKS = (
     r"label|title|ident|nom|nome|nombre|naam|bezeichnung|serial(?:no|number)?",
     r"(?!(?:f|o|object|feature|ogcf)id$)\w+(?<!val|hum|flu|iqu|sol|tro|ybr)(?<!gr|ac)id",
     rf"{_PLACE}|{_NUMBER}|(?:f|o|object|feature|ogcf)id",
+)
+_MACHINE_KEY = r"(?:f|o|object|feature|ogcf|global|row)id|\w*[gu]uid"
+_ID_WORDS = (
+    rf"{_THING}|{_PLACE}|id|no|nr|number|sta|stn|stat|well|gauge|gage|trap|camera|unit|gcp|pt"
+    r"|\w*(?<!file)(?<!user)name|\w*(?<!post)(?<!zip)code"
+)
+_NOT_ID_WORDS = (
+    r"(?:note|comment|remark)s?|desc|descr|description|date|time|type|status|address|url|file"
+    r"|model|version|firmware|user|owner|observer|operator|height|depth"
 )
 _HINTS = {
     "elevation": {"height", "altitude", "alt", "z", "elevation", "elev"},
@@ -91,6 +109,47 @@ def role(heading: str) -> str | None:
         if any(re.fullmatch(pattern, part) for part in parts)
     ]
     return found[0] if len(found) == 1 else None
+
+
+def short_axis(heading: str) -> str | None:
+    """Return x or y for a heading such as "E" or "N (m)"."""
+    joined = "".join(words(heading))
+    for name, letters in _SHORT_AXES.items():
+        if re.fullmatch(rf"{_FILLER}(?:{letters})(?:lv)?{_FILLER}", joined):
+            return name
+    return None
+
+
+def holds_both_coordinates(heading: str) -> bool:
+    return bool(re.fullmatch(_BOTH_COORDINATES, "".join(words(heading))))
+
+
+def puts_east_first(heading: str) -> bool | None:
+    """Say whether a heading of both coordinates names the longitude first; None if neither."""
+    first = re.search(rf"({_LONGITUDE}|xy)|{_LATITUDE}", "".join(words(heading)))
+    return first and bool(first[1])
+
+
+def is_of_another_place(heading: str) -> bool:
+    """Say whether a coordinate is not the row's own, as a survey's "Base longitude" is not."""
+    return bool(_OF_ANOTHER_PLACE.match("".join(words(heading))))
+
+
+def says_degrees(heading: str) -> bool:
+    names = {"deg", "degree", "degrees", "dd"}
+    return role(heading) in ("latitude", "longitude") or not names.isdisjoint(words(heading))
+
+
+def is_machine_key(heading: str) -> bool:
+    return bool(re.fullmatch(_MACHINE_KEY, "".join(words(heading))))
+
+
+def hints_at_ids(heading: str) -> bool | None:
+    """Say whether a word speaks for ids, as in "Well name", or against; None if none does."""
+    parts = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+    if any(re.fullmatch(_NOT_ID_WORDS, part) for part in parts):
+        return False
+    return any(re.fullmatch(_ID_WORDS, part) for part in parts) or None
 
 
 def id_rank(heading: str) -> int | None:

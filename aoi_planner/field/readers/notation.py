@@ -42,6 +42,7 @@ _SEXAGESIMAL = re.compile(
 )
 _HEMISPHERE = r"(north|south|east|west|[nsew])"
 _WITH_HEMISPHERE = re.compile(rf"(?:{_HEMISPHERE} ?)?(.*?)(?: ?{_HEMISPHERE})?")
+_PAIR_DIVIDERS = (";", ",", r",\s", "/", r"\s+", r"(?<=.[NS])\s+(?=\d)", r"\s+(?=[EW]\s*\d)")
 
 
 class NotationError(ValueError):
@@ -64,6 +65,14 @@ def parse_degrees(text: str, hemispheres: str) -> float:
     if angle.startswith("-"):
         raise NotationError("which has both a sign and a hemisphere; keep one")
     return -degrees if letter in "sw" else degrees
+
+
+def split_pair(text: str) -> list[str] | None:
+    """Return the two parts of a position written as one text, or None if it has not two."""
+    inner = text.strip().strip("()[]").strip()
+    # With decimal commas, the two are divided by something more than a comma.
+    splits = (re.split(divider, inner) for divider in _PAIR_DIVIDERS)
+    return next((parts for parts in splits if len(parts) == 2), None)
 
 
 def is_coordinate(text: str) -> bool:

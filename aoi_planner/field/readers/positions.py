@@ -4,9 +4,10 @@ import math
 from collections.abc import Sequence
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers import headings
+from aoi_planner.field.readers import degrees_or_metres, headings
 from aoi_planner.field.readers.cells import Cells
 from aoi_planner.field.readers.columns import Columns
+from aoi_planner.field.readers.degrees_or_metres import Pair
 from aoi_planner.field.readers.notation import LENGTH_UNITS
 from aoi_planner.field.readers.projection import Projection
 from aoi_planner.field.readers.table import Table
@@ -18,19 +19,19 @@ from aoi_planner.settings import FieldSettings
 _GRID_RANGE_M = 100_000
 _GRID_AXIS_M = 1000
 
-Pair = tuple[float, float]
 
-
-def read_positions(cells: Cells, options: FieldSettings) -> list[GeoPoint] | list[LocalPoint]:
+def read_positions(
+    cells: Cells, options: FieldSettings, notes: list[str]
+) -> list[GeoPoint] | list[LocalPoint]:
     """Return each row's position, without elevation: in WGS 84, or in metres if it has no other."""
     table, columns = cells.table, cells.columns
-    epsg = options.epsg or table.epsg
-    projection = Projection(epsg, table.source) if epsg else None
+    system = options.epsg or table.system
+    projection = Projection(system, table.source) if system else None
     if columns.in_degrees and projection and not projection.in_degrees:
         raise InputError(
-            f"{table.source}: field.epsg is {epsg}, a projected system, but the positions are "
-            "headed as latitude and longitude; leave it out, or name field.x_column and "
-            "field.y_column."
+            f"{table.source}: field.epsg is {options.epsg}, a projected system, but the "
+            "positions are headed as latitude and longitude; leave it out, or name field.x_column "
+            "and field.y_column."
         )
     in_degrees = projection.in_degrees if projection else columns.in_degrees
     if in_degrees:
@@ -51,7 +52,7 @@ def read_positions(cells: Cells, options: FieldSettings) -> list[GeoPoint] | lis
         ]
     if in_degrees:
         return [GeoPoint(latitude_deg, longitude_deg) for longitude_deg, latitude_deg in pairs]
-    _check_metres(pairs, table, columns, options)
+    _check_metres(pairs, table, columns, options, notes)
     return [LocalPoint(*pair) for pair in pairs]
 
 
@@ -77,7 +78,7 @@ def _check_degrees(pairs: Sequence[Pair], table: Table, columns: Columns) -> Non
 
 
 def _check_metres(
-    pairs: Sequence[Pair], table: Table, columns: Columns, options: FieldSettings
+    pairs: Sequence[Pair], table: Table, columns: Columns, options: FieldSettings, notes: list[str]
 ) -> None:
     first = next((index for index, pair in enumerate(pairs) if any(pair)), 0)
     east, north = pairs[first]
@@ -90,26 +91,27 @@ def _check_metres(
             f"{found} look like UTM or another grid, but the file gives no zone; give the EPSG "
             f"code as in {option('epsg', 32611)} (326NN is UTM zone NN north, 327NN south)."
         )
-    says_metres = options.x_column or options.y_column or headings.unit(heading, LENGTH_UNITS)
-    has_origin = len(placed) < len(pairs)
-    if not (says_metres or has_origin) and _look_like_degrees(placed):
+    if headings.unit(heading, LENGTH_UNITS) or not placed:
+        return
+    as_degrees = f"add {option('epsg', 4326)} if x is the longitude and y the latitude"
+    is_named = bool(options.x_column or options.y_column)
+    are_degrees = degrees_or_metres.look_like_degrees(pairs)
+    if not is_named and (are_degrees or headings.says_degrees(heading)):
         raise InputError(
-            f"{found} look like degrees, not metres; add {option('epsg', 4326)} if x is the "
-            f"longitude and y the latitude, or {option('x_column', heading)} if they are metres."
+            f"{found} look like degrees, not metres; {as_degrees}, or "
+            f"{option('x_column', heading)} if they are metres."
         )
+    # Naming a column x says that it is metres. Naming any other may only say where it is.
+    is_plain = headings.role(heading) == "x" or headings.short_axis(heading) == "x"
+    is_sure = headings.says_degrees(heading) or degrees_or_metres.are_crowded(placed)
+    if are_degrees and is_sure and not is_plain:
+        raise InputError(
+            f"{found} look like degrees, not metres; {as_degrees}, or head the column x_m if they "
+            "are metres."
+        )
+    if are_degrees or degrees_or_metres.could_be_degrees(pairs):
+        notes.append(f"took x and y as metres; they could be degrees, so {as_degrees}")
 
 
 def _is_on_a_grid(pair: Pair) -> bool:
     return math.hypot(*pair) > _GRID_RANGE_M and min(map(abs, pair)) > _GRID_AXIS_M
-
-
-def _look_like_degrees(pairs: Sequence[Pair]) -> bool:
-    """Say whether the points crowd into a square metre, to a precision that no tape gives."""
-    values = [value for pair in pairs for value in pair]
-    if not values or not 1 < max(map(abs, values)) <= 180:
-        return False
-    is_precise = any(round(value, 3) != value for value in values)
-    extents = [max(axis) - min(axis) for axis in zip(*pairs, strict=True)]
-    # Longitudes on both sides of the 180th meridian are as close as any.
-    extent: float = max(min(extent, 360 - extent) if is_precise else extent for extent in extents)
-    return extent < 1 if is_precise else 0 < extent < 0.2

@@ -1,4 +1,4 @@
-"""From the coordinates of an EPSG reference system to WGS 84."""
+"""From the coordinates of a reference system to WGS 84."""
 
 import math
 
@@ -8,7 +8,7 @@ from pyproj.exceptions import ProjError
 from aoi_planner.errors import InputError
 from aoi_planner.field.readers.notation import FOOT_M, LENGTH_UNITS, Units
 from aoi_planner.field.sensors import GeoPoint
-from aoi_planner.field.wording import option
+from aoi_planner.field.wording import option, quoted
 
 _WGS84_EPSG = 4326
 # Surveys stretch a zone over a border, but not by a whole further zone.
@@ -18,10 +18,11 @@ _AREA_MARGIN_DEG = 4.0
 class Projection:
     """A projected or geographic reference system, with east always before north."""
 
-    def __init__(self, epsg: int, source: str) -> None:
-        self.epsg = epsg
+    def __init__(self, system: int | str, source: str) -> None:
+        """`system` is an EPSG code, or what a GIS file says of itself."""
+        is_code = isinstance(system, int)
         try:
-            self._crs = CRS.from_epsg(epsg)
+            self._crs = CRS.from_epsg(system) if is_code else CRS.from_user_input(system)
             if not (self._crs.is_projected or self._crs.is_geographic):
                 raise ProjError("not a system of map coordinates")
             # A "ballpark" step ignores the shift between datums, which can be hundreds of metres.
@@ -30,10 +31,20 @@ class Projection:
             )
         except ProjError as error:
             raise InputError(
-                f"{source}: EPSG code {epsg} is not a system of map coordinates that can be "
-                f"converted to WGS 84; give one as in {option('epsg', 32611)} (UTM zone 11 north)."
+                f"{source}: {f'EPSG code {system}' if is_code else 'its projection'} is not a "
+                "system of map coordinates that can be converted to WGS 84; give one as in "
+                f"{option('epsg', 32611)} (UTM zone 11 north)."
             ) from error
+        self.name = f"EPSG:{system} ({self._crs.name})" if is_code else quoted(self._crs.name)
         self.in_degrees = bool(self._crs.is_geographic)
+
+    @property
+    def height_unit_m(self) -> float | None:
+        """Return the unit of a point's third coordinate; None on a map in feet that names none."""
+        east, _, *up = self._crs.axis_info
+        if up:
+            return float(up[0].unit_conversion_factor)
+        return 1.0 if self.in_degrees or east.unit_conversion_factor == 1 else None
 
     @property
     def units(self) -> Units:
@@ -55,7 +66,7 @@ class Projection:
             advice = "the two look swapped, so check" if is_swapped else "check field.epsg and"
             raise InputError(
                 f"{where}: east {east:.10g}, north {north:.10g} is outside the area of "
-                f"EPSG:{self.epsg} ({self._crs.name}); {advice} field.x_column and field.y_column."
+                f"{self.name}; {advice} field.x_column and field.y_column."
             )
         return GeoPoint(latitude_deg, longitude_deg)
 

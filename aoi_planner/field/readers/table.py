@@ -9,12 +9,22 @@ from aoi_planner.field.wording import quoted
 MAX_ROWS = 100_000
 MAX_COLUMNS = 1000
 MAX_DEPTH = 64
+# XML elements, JSON values or filled cells: each becomes an object of about 100 bytes.
+MAX_VALUES = 2_000_000
 # The columns into which a map format puts each point's own coordinates.
 GEOMETRY_COLUMNS = ("longitude", "latitude", "point elevation")
 
 
 class StoredNumber(str):
     """A number that the file stores as one, so its point is a decimal point in any locale."""
+
+    __slots__ = ()
+
+
+def stored_number(value: float, digits: int = 0) -> StoredNumber:
+    """Return a stored number's text. A whole one is padded to `digits`, as the id 007 is."""
+    is_whole = isinstance(value, int) or value.is_integer()
+    return StoredNumber(str(int(value)).zfill(digits) if is_whole else repr(value))
 
 
 @dataclass(frozen=True)
@@ -32,8 +42,8 @@ class Row:
 class Table:
     """One row for each sensor, and perhaps one for home. `source` names the file in messages.
 
-    With `has_geometry` the header starts with GEOMETRY_COLUMNS. `epsg` is what the file declares,
-    and `decimal_mark` what its separator suggests.
+    With `has_geometry` the header starts with GEOMETRY_COLUMNS. `system` is the EPSG code or the
+    WKT of the coordinates that the file declares, and `decimal_mark` what its separator suggests.
     """
 
     source: str
@@ -41,7 +51,7 @@ class Table:
     rows: Sequence[Row]
     notes: Sequence[str] = ()
     has_geometry: bool = False
-    epsg: int | None = None
+    system: int | str | None = None
     decimal_mark: str = ""
 
     def where(self, row: Row) -> str:
@@ -55,7 +65,7 @@ def tabulate(records: Iterable[Record], source: str, *, has_geometry: bool = Fal
     """Return the table of records, each of which is a place and its values by name."""
     header = list(GEOMETRY_COLUMNS if has_geometry else ())
     columns = {name.casefold(): column for column, name in enumerate(header)}
-    rows = []
+    rows, value_count = [], 0
     for place, values in records:
         cells: dict[int, str] = {}
         for name, value in values.items():
@@ -65,7 +75,9 @@ def tabulate(records: Iterable[Record], source: str, *, has_geometry: bool = Fal
             if (text := trimmed(value)) and cells.setdefault(column, text) != text:
                 raise InputError(f"{source}, {place}: {quoted(name)} is given twice; keep one.")
         rows.append(Row(place, cells))
+        value_count += len(cells)
         check_size(len(rows), len(header), source)
+        check_values(value_count, "values", source)
     return Table(source, header, rows, has_geometry=has_geometry)
 
 
@@ -87,6 +99,11 @@ def check_size(row_count: int, column_count: int, source: str) -> None:
     if row_count > MAX_ROWS or column_count > MAX_COLUMNS:
         excess = f"{MAX_ROWS} rows or points" if row_count > MAX_ROWS else f"{MAX_COLUMNS} columns"
         raise InputError(f"{source}: has more than {excess}; keep only the sensors to visit.")
+
+
+def check_values(count: int, noun: str, source: str) -> None:
+    if count > MAX_VALUES:
+        raise InputError(f"{source}: has more than {MAX_VALUES} {noun}; keep only the sensors.")
 
 
 class TooDeepError(InputError):

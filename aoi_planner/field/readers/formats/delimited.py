@@ -9,9 +9,10 @@ from dataclasses import replace
 from itertools import islice
 
 from aoi_planner.errors import InputError
+from aoi_planner.field.readers import headings
 from aoi_planner.field.readers.formats import header_row
 from aoi_planner.field.readers.formats.header_row import Header, Line
-from aoi_planner.field.readers.table import MAX_ROWS, Table, check_size, trimmed
+from aoi_planner.field.readers.table import Table, trimmed
 from aoi_planner.field.wording import quoted
 from aoi_planner.settings import FieldSettings
 
@@ -27,22 +28,29 @@ _CELL_PATTERNS = {
 _DECORATION = re.compile(r'"?sep=.?"?|[,;| ]+|[-=+|: ]*[-=]{3}[-=+|: ]*')
 # A numbered id, or a spreadsheet's error (#N/A, #REF!, #WERT!) or overflow (####).
 _VALUE_WITH_HASH = re.compile(r"#\d|#(N/?[ADV]|[A-ZÀ-Þ¡¿/0]+[!?]|#{3,})$")
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_BYTES = 200_000
 _LONGEST_LINE = 100_000
+_LONGEST_ROW_BYTES = 1_000_000
 # A spreadsheet may export every one of its 1,048,576 rows, though nearly all are empty.
 _MAX_LINES = 1_100_000
 
 
-def read_delimited(text: str, options: FieldSettings, source: str) -> Table:
+def read_delimited(text: bytes, options: FieldSettings, source: str) -> Table:
     """Return the table in `text`, under the separator that makes the most sense of it."""
-    if text.count("\n") > _MAX_LINES:
+    if text.count(b"\n") > _MAX_LINES:
         raise InputError(f"{source}: has more than {_MAX_LINES} lines; keep only the sensors.")
-    separator = _choose_separator(text[:_SAMPLE_CHARACTERS], options, source)
-    lines = list(islice(_split(text, separator, source), MAX_ROWS + header_row.SEARCHED_ROWS + 1))
-    header = header_row.find_header(lines, options)
-    check_size(len(lines) - (header.first_row if header else 0), 0, source)
+    separator = _choose_separator(text[:_SAMPLE_BYTES], options, source)
+
+    def read_lines() -> Iterator[Line]:
+        for line in _split(text, separator, source):
+            header_row.check_width(line.filled, len(line.cells), source)
+            yield line
+
+    top = list(islice(read_lines(), header_row.SEARCHED_ROWS + 1))
+    header = _find_header(top, separator, options)
     if header is None:
-        raise header_row.no_header(lines, options, source)
+        raise header_row.no_header(top, options, source)
+    lines = header_row.all_lines(read_lines, header, source)
 
     body = lines[header.first_row :]
     marks_ids = all(line[0].startswith("#") for line in body if header.has_position(line))
@@ -57,21 +65,38 @@ def read_delimited(text: str, options: FieldSettings, source: str) -> Table:
     return replace(table, notes=[*table.notes, *notes], decimal_mark=decimal_mark)
 
 
-def _choose_separator(sample: str, options: FieldSettings, source: str) -> str:
+def _find_header(lines: Sequence[Line], separator: str, options: FieldSettings) -> Header | None:
+    """Columns given by number fit any line of words, so tell a title by the rows' shape."""
+    header = header_row.find_header(lines, options)
+    if header is None or not any(header.headings) or header.first_row >= len(lines):
+        return header
+    first = lines[header.first_row]
+    is_named = any(headings.role(header.headings[column]) for column in header.pair)
+    may_be_split = separator == "," and not all("." in first[column] for column in header.pair)
+    if is_named or may_be_split or _fits(first, header, separator):
+        return header
+    untitled = header_row.find_header([first], options)
+    return replace(untitled, first_row=header.first_row) if untitled else header
+
+
+def _fits(line: Line, header: Header, separator: str) -> bool:
+    width = len(header.headings)
+    return len(line.cells) == width if separator in _CELL_PATTERNS else not any(line.cells[width:])
+
+
+def _choose_separator(sample: bytes, options: FieldSettings, source: str) -> str:
     def merit(separator: str) -> tuple[int, ...]:
         lines: list[Line] = []
         with suppress(InputError):  # Reported later, if this separator is the one.
             lines.extend(islice(_split(sample, separator, source), header_row.SEARCHED_ROWS + 20))
-        header = header_row.find_header(lines, options)
-        is_mark = separator not in _CELL_PATTERNS
+        header = _find_header(lines, separator, options)
         if header is None:
+            is_mark = separator not in _CELL_PATTERNS
             widths = sorted(len(line.cells) for line in lines)
             width = widths[len(widths) // 2] if widths else 0
             return 0, 0, is_mark and width > 1, separator != ",", width
-        width = len(header.headings)
         fitting = sum(
-            header.has_position(line)
-            and (not any(line.cells[width:]) if is_mark else len(line.cells) == width)
+            header.has_position(line) and _fits(line, header, separator)
             for line in lines[header.first_row :]
         )
         return fitting, 1
@@ -79,7 +104,7 @@ def _choose_separator(sample: str, options: FieldSettings, source: str) -> str:
     return max(_SEPARATORS, key=merit)
 
 
-def _split(text: str, separator: str, source: str) -> Iterator[Line]:
+def _split(text: bytes, separator: str, source: str) -> Iterator[Line]:
     split = _split_at_spaces if separator in _CELL_PATTERNS else _split_at_mark
     for number, raw_cells in split(text, separator, source):
         cells = [trimmed(cell) for cell in raw_cells]
@@ -88,30 +113,48 @@ def _split(text: str, separator: str, source: str) -> Iterator[Line]:
             yield Line(number, cells, spans_lines="\n" in "".join(raw_cells))
 
 
-def _split_at_spaces(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(io.StringIO(text), start=1):
-        if len(line) > _LONGEST_LINE:
+def _text_lines(text: bytes, longest: int, source: str) -> Iterator[str]:
+    stream = io.BytesIO(text)
+    for number, line in enumerate(iter(lambda: stream.readline(longest + 1), b""), start=1):
+        if len(line) > longest:
             raise InputError(
                 f"{source}, row {number}: is too long to be a sensor's row; remove it."
             )
+        # A sample may end within a character.
+        yield line.decode(errors="ignore").removesuffix("\n") + "\n"
+
+
+def _split_at_spaces(text: bytes, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(_text_lines(text, _LONGEST_LINE, source), start=1):
         found = _CELL_PATTERNS[separator].findall(line)
         cells = [bare or in_quotes.replace('""', '"') for in_quotes, bare in found]
         # The # before a header is no column.
         yield number, [f"# {cells[1]}", *cells[2:]] if cells[:1] == ["#"] and cells[1:] else cells
 
 
-def _split_at_mark(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
-    lines = text.split("\n")
-    reader = csv.reader(
-        (line + "\n" for line in lines), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    while reader.line_num < len(lines):
+def _split_at_mark(text: bytes, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
+    row_lines: list[str] = []
+
+    def lines() -> Iterator[str]:
+        size = 0
+        for line in _text_lines(text, _LONGEST_ROW_BYTES, source):
+            size = len(line) + (size if row_lines else 0)
+            row_lines.append(line)
+            if size > _LONGEST_ROW_BYTES:
+                raise csv.Error
+            yield line
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True, strict=True)
+    while True:
         number = reader.line_num + 1
+        row_lines.clear()
         try:
             yield number, next(reader)
+        except StopIteration:
+            return
         except csv.Error as error:
-            line = lines[number - 1]
-            if line.count('"') % 2 or reader.line_num > number or len(line) > _LONGEST_LINE:
+            line = row_lines[0].removesuffix("\n")
+            if line.count('"') % 2 or len(row_lines) > 1 or len(line) > _LONGEST_LINE:
                 raise _open_quote(f"{source}, row {number}", line) from error
             # Text after a closing quote, which is harmless within one line.
             yield number, next(csv.reader([line], delimiter=separator, skipinitialspace=True))

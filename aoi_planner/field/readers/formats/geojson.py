@@ -7,16 +7,34 @@ from dataclasses import replace
 from typing import Any
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers.table import Record, Table, as_text, point_values, tabulate
+from aoi_planner.field.readers.formats.json_yaml_parser import parse_json
+from aoi_planner.field.readers.shapes import NOT_POINTS
+from aoi_planner.field.readers.table import (
+    Record,
+    Table,
+    as_text,
+    check_size,
+    point_values,
+    tabulate,
+)
 from aoi_planner.field.wording import option, quoted, skipped_note
 
-_NOT_POINTS = {
-    "linestring": "line",
-    "multilinestring": "line",
-    "polygon": "polygon",
-    "multipolygon": "polygon",
-}
-_TYPES = {"featurecollection", "feature", "point", "multipoint", "geometrycollection", *_NOT_POINTS}
+_TYPES = {"featurecollection", "feature", "point", "multipoint", "geometrycollection", *NOT_POINTS}
+_POINT_PATTERNS = (
+    re.compile(rb'"type"\s*:\s*"point"', re.I),
+    re.compile(rb'"(?:lat|latitude|y|northing)"\s*:', re.I),
+)
+_NESTED_COORDINATES = re.compile(rb'("coordinates"\s*:\s*)(\[\s*\[[-+.,\deE\s\[\]]*\])(?=\s*[,}])')
+
+
+def parse_points_json(text: bytes, source: str) -> Any:
+    """Return a field's JSON, after counting its points, and with its lines left as text.
+
+    Parsed, a boundary drawn beside the sensors would take twenty times its size.
+    """
+    for pattern in _POINT_PATTERNS:
+        check_size(sum(1 for _ in pattern.finditer(text)), 0, source)
+    return parse_json(_NESTED_COORDINATES.sub(rb'\1"\2"', text), source)
 
 
 def is_geojson(tree: Any) -> bool:
@@ -30,7 +48,7 @@ def read_geojson(tree: Any, has_epsg: bool, source: str) -> Table:
     skipped: Counter[str] = Counter()
     table = tabulate(_records(tree, skipped, source), source, has_geometry=True)
     epsg = None if has_epsg else declared_epsg(json_members(tree).get("crs"), source)
-    return replace(table, notes=skipped_note(skipped), epsg=epsg)
+    return replace(table, notes=skipped_note(skipped), system=epsg)
 
 
 def _records(tree: Any, skipped: Counter[str], source: str) -> Iterator[Record]:
@@ -56,13 +74,16 @@ def _points(geometry: Any, skipped: Counter[str], where: str) -> Iterator[list[s
     kind, members = geojson_type(geometry), json_members(geometry)
     if geometry is None or kind == "feature":
         skipped["empty feature"] += 1
-    elif kind in _NOT_POINTS:
-        skipped[_NOT_POINTS[kind]] += 1
+    elif kind in NOT_POINTS:
+        skipped[NOT_POINTS[kind]] += 1
     elif kind == "geometrycollection":
         for member in as_list(members.get("geometries")) or [None]:
             yield from _points(member, skipped, where)
     elif kind in ("point", "multipoint"):
         given = members.get("coordinates")
+        if isinstance(given, str) and given.startswith("["):
+            check_size(given.count("[") - 1, 0, where)
+            given = parse_json(given.encode(), where)
         for point in [given] if kind == "point" else as_list(given) or [given]:
             if not isinstance(point, list) or len(point) < 2:
                 raise InputError(

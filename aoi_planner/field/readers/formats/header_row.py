@@ -1,26 +1,29 @@
 """Find the table in a sheet or CSV: below titles, above totals, among empty rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers import headings
+from aoi_planner.field.readers import headings, joined_positions
 from aoi_planner.field.readers.columns import candidates, no_position_columns, position_roles
 from aoi_planner.field.readers.notation import LENGTH_UNITS, is_coordinate
-from aoi_planner.field.readers.table import MAX_COLUMNS, Row, Table, check_size
+from aoi_planner.field.readers.table import MAX_COLUMNS, MAX_ROWS, Row, Table, check_size
 from aoi_planner.field.wording import counted, listed, quoted
 from aoi_planner.settings import FieldSettings
 
 # The header must be among this many rows that are not empty.
 SEARCHED_ROWS = 200
+# A spreadsheet may export all of its 16,384 columns, though nearly all are empty.
+_WIDEST_LINE = 20_000
 _UNIT_WORDS = {*LENGTH_UNITS, *"nsew", "north", "east", "south", "west"}
 _UNIT_WORDS |= {"dd", "dms", "deg", "degree", "degrees", "decimal", "wgs84"}
 _NOT_AN_ID = {"unit", "units", "text", "string", "none"}
 _TOTAL = re.compile(r"(grand )?totals?|sum|summe|gesamt|average|mean")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Line:
     """A row that is not empty, with its trimmed cells and its number in the file."""
 
@@ -38,14 +41,20 @@ class Line:
 
 @dataclass(frozen=True)
 class Header:
-    """`first_row` indexes the line below the headings; `pair` holds the coordinates' columns."""
+    """`first_row` indexes the line below the headings; `pair` holds the coordinates' columns.
+
+    It holds one column twice if that has both coordinates.
+    """
 
     headings: Sequence[str]
     first_row: int
     pair: tuple[int, int]
 
     def has_position(self, line: Line) -> bool:
-        return all(is_coordinate(line[column]) for column in self.pair)
+        east, north = self.pair
+        if east == north and joined_positions.is_position(line[east]):
+            return True
+        return is_coordinate(line[east]) and is_coordinate(line[north])
 
 
 def find_header(lines: Sequence[Line], options: FieldSettings) -> Header | None:
@@ -54,19 +63,57 @@ def find_header(lines: Sequence[Line], options: FieldSettings) -> Header | None:
     for index, line in enumerate(lines[:SEARCHED_ROWS]):
         if found and found.has_position(line):
             break
-        roles = position_roles(line.cells, options) if line.filled <= MAX_COLUMNS else None
-        if roles is None:
+        if line.filled > MAX_COLUMNS:
             continue
-        east, north = (candidates(line.cells, role, options)[0] for role in roles)
-        header = Header(line.cells, index + 1, (east, north))
+        headers = [
+            Header(line.cells, index + 1, (east[0], north[0]))
+            for roles in position_roles(line.cells, options)
+            for east, north in [[candidates(line.cells, role, options) for role in roles]]
+        ]
+        if not headers:
+            continue
+        below = lines[index + 1 : index + 3]
+        header = max(headers, key=lambda each: any(map(each.has_position, below)))
         # Only columns given by number can match a row of data.
-        if any(is_coordinate(line[column]) for column in header.pair):
+        if header.has_position(line) or any(is_coordinate(line[column]) for column in header.pair):
             return found or Header([""] * len(line.cells), index, header.pair)
         # Below a header, "north,east" is its units, or a sensor with words for numbers.
         is_lesser = found and _id_columns(found) and not _id_columns(header)
         if not (found and (is_lesser or _is_units_row(line, found))):
             found = header
-    return found
+    return found or _joined_header(lines, options)
+
+
+def _joined_header(lines: Sequence[Line], options: FieldSettings) -> Header | None:
+    """Return the header of a table whose positions each stand in one cell."""
+    headed: dict[int, int] = {}
+    for index, line in enumerate(lines[:SEARCHED_ROWS]):
+        # Rows that have lost their position may stand between it and the header.
+        for column, at in headed.items():
+            if joined_positions.is_position(line[column]):
+                return Header(lines[at].cells, at + 1, (column, column))
+        for column, cell in enumerate(line.cells):
+            if joined_positions.is_wkt(cell):
+                above = [at for at in range(index) if lines[at][column]]
+                if not above:
+                    return Header([""] * len(line.cells), index, (column, column))
+                return Header(lines[above[-1]].cells, above[-1] + 1, (column, column))
+        headed |= dict.fromkeys(joined_positions.headed(line.cells, options), index)
+    return None
+
+
+def check_width(filled: int, cell_count: int, source: str) -> None:
+    check_size(0, cell_count if cell_count > _WIDEST_LINE else filled, source)
+
+
+def all_lines(lines: Callable[[], Iterator[Line]], header: Header, source: str) -> list[Line]:
+    """Return what `lines` yields, having first counted them, so that too many take no memory."""
+    check_size(
+        sum(1 for _ in islice(lines(), header.first_row, header.first_row + MAX_ROWS + 1)),
+        0,
+        source,
+    )
+    return list(lines())
 
 
 def no_header(lines: Sequence[Line], options: FieldSettings, source: str) -> InputError:
@@ -74,8 +121,8 @@ def no_header(lines: Sequence[Line], options: FieldSettings, source: str) -> Inp
     if not lines:
         return InputError(f"{source}: is empty; give one row for each sensor, below a header.")
     widest = max(lines[:SEARCHED_ROWS], key=lambda line: line.filled)
-    check_size(0, widest.filled, source)
-    return no_position_columns(widest.cells[:MAX_COLUMNS], options, source)
+    sample = lines[min(len(lines) - 1, lines.index(widest) + 1)]
+    return no_position_columns(widest.cells[:MAX_COLUMNS], sample.cells, options, source)
 
 
 def to_table(lines: Sequence[Line], header: Header, source: str) -> Table:

@@ -1,24 +1,36 @@
 """Parse JSON and YAML to dicts, lists and text, keeping each value as it was written."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from typing import Any
 
 import yaml
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers.table import MAX_DEPTH, StoredNumber, too_deep
+from aoi_planner.field.readers.table import (
+    MAX_DEPTH,
+    MAX_VALUES,
+    StoredNumber,
+    check_values,
+    too_deep,
+)
 from aoi_planner.field.wording import quoted
 
-MAX_YAML_CHARACTERS = 5_000_000
+MAX_YAML_BYTES = 5_000_000
+_STRING_OR_MARK = re.compile(rb'"[^"\\]*(?:\\.[^"\\]*)*"|([,\[{])', re.S)
 _YAML_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
-def parse_json(text: str, source: str) -> Any:
+def parse_json(text: bytes, source: str) -> Any:
     """Return the document. Raises InputError for bad syntax, deep nesting or a repeated key."""
+    if text.count(b",") + text.count(b"[") + text.count(b"{") > MAX_VALUES:
+        marks = (token for token in _STRING_OR_MARK.finditer(text) if token.lastindex)
+        check_values(sum(1 for _ in islice(marks, MAX_VALUES + 1)), "JSON values", source)
     try:
         tree = json.loads(
-            text,
+            text.decode(),
             object_pairs_hook=lambda pairs: _mapping(pairs, source),
             parse_float=StoredNumber,
             parse_int=StoredNumber,
@@ -46,16 +58,16 @@ def parse_json(text: str, source: str) -> Any:
     return tree
 
 
-def parse_yaml(text: str, source: str) -> Any:
+def parse_yaml(text: bytes, source: str) -> Any:
     """Return the document, in which 007 and `no` stay text and an alias is never copied."""
-    if len(text) > MAX_YAML_CHARACTERS:
+    if len(text) > MAX_YAML_BYTES:
         raise InputError(
-            f"{source}: is larger than the {MAX_YAML_CHARACTERS // 10**6} MB allowed for YAML; "
+            f"{source}: is larger than the {MAX_YAML_BYTES // 10**6} MB allowed for YAML; "
             "save it as CSV."
         )
     try:
         # Pasting from a web page leaves no-break spaces, which YAML does not take for spaces.
-        events = yaml.parse(text.replace("\xa0", " "), Loader=_YAML_LOADER)
+        events = yaml.parse(text.decode().replace("\xa0", " "), Loader=_YAML_LOADER)
         documents = [
             _node(next(events), events, {}, 1, source)
             for event in events

@@ -2,14 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from aoi_planner.errors import InputError
 from aoi_planner.field.readers.decoding import FORMATS
-from aoi_planner.field.readers.formats.xml_parser import LINE, parse_xml
-from aoi_planner.field.readers.table import Record, StoredNumber, Table, point_values, tabulate
+from aoi_planner.field.readers.formats.xml_parser import LINE, survey_xml, xml_elements
+from aoi_planner.field.readers.table import (
+    Record,
+    StoredNumber,
+    Table,
+    check_size,
+    point_values,
+    tabulate,
+)
 from aoi_planner.field.wording import counted, quoted, skipped_note
 
 _NOT_POINTS = {
@@ -25,26 +32,33 @@ _NOT_POINTS = {
 }
 
 
-def read_kml_or_gpx(text: str, source: str) -> Table:
+def read_kml_or_gpx(text: bytes, source: str) -> Table:
     """Return the points of a KML or GPX document, with a count of all else that it holds."""
-    root = parse_xml(text, source)
-    skipped = Counter(_NOT_POINTS[node.tag] for node in root.iter() if node.tag in _NOT_POINTS)
+    counts = survey_xml(text, source, {*_NOT_POINTS, "point", "wpt"}, "utf-8")
+    root = next(iter(counts))
+    skipped: Counter[str] = Counter()
+    for tag in filter(_NOT_POINTS.__contains__, counts):
+        skipped[_NOT_POINTS[tag]] += counts[tag]
     notes: list[str] = []
-    if root.tag == "gpx":
-        records = _waypoints(root)
-    elif root.tag in ("kml", "document", "folder", "placemark"):
-        records = _placemarks(root, source, skipped, notes)
+    if root == "gpx":
+        check_size(counts["wpt"], 0, source)
+        records = _waypoints(xml_elements(text, source, {"wpt"}))
+    elif root in ("kml", "document", "folder", "placemark"):
+        check_size(counts["point"], 0, source)
+        outermost = xml_elements(text, source, {"placemark"}, hollow=_NOT_POINTS)
+        placemarks = (each for element in outermost for each in element.iter("placemark"))
+        records = _placemarks(placemarks, source, skipped, notes)
     else:
         raise InputError(
-            f"{source}: is XML that starts with {quoted(root.tag)}, not KML or GPX; save it as "
+            f"{source}: is XML that starts with {quoted(root)}, not KML or GPX; save it as "
             f"{FORMATS}."
         )
     table = tabulate(records, source, has_geometry=True)
     return replace(table, notes=[*skipped_note(skipped), *notes])
 
 
-def _waypoints(root: Element) -> Iterator[Record]:
-    for waypoint in root.iter("wpt"):
+def _waypoints(waypoints: Iterable[Element]) -> Iterator[Record]:
+    for waypoint in waypoints:
         attributes = {name.lower(): value for name, value in waypoint.attrib.items()}
         elevation = StoredNumber(child_text(waypoint, "ele"))
         coordinates = (attributes.get("lon", ""), attributes.get("lat", ""), elevation)
@@ -58,10 +72,10 @@ def _waypoints(root: Element) -> Iterator[Record]:
 
 
 def _placemarks(
-    root: Element, source: str, skipped: Counter[str], notes: list[str]
+    placemarks: Iterable[Element], source: str, skipped: Counter[str], notes: list[str]
 ) -> Iterator[Record]:
     unused_altitudes = 0
-    for placemark in root.iter("placemark"):
+    for placemark in placemarks:
         points = list(placemark.iter("point"))
         if not points and not any(node.tag in _NOT_POINTS for node in placemark.iter()):
             skipped["other placemark"] += 1

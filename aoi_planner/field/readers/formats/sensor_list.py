@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers import headings
-from aoi_planner.field.readers.sensor_rows import HOME_IDS
+from aoi_planner.field.readers.ids import HOME_IDS
 from aoi_planner.field.readers.table import Record, Table, as_text, check_size, tabulate
 from aoi_planner.field.wording import counted, listed, quoted
 
@@ -36,13 +36,10 @@ def read_sensor_list(tree: Any, source: str) -> Table:
             f"{source}: holds no list of sensors; write one under 'sensors:', with entries such "
             "as '- {id: s1, latitude: 47.3981, longitude: 8.5461}'."
         )
-    records = list(_records(entries, source))
-    # Home's name goes under the key that the sensors use for theirs.
-    keys = [key for _, values in records[:1] for key in values]
-    ranks = {key: rank for key in keys if (rank := headings.id_rank(key)) is not None}
-    id_key = min(ranks, key=lambda key: ranks[key], default="name")
-    for name, entry in homes.items():
-        records.append((name, _values(entry, f"{source}, {name}") | {id_key: name}))
+    records = chain(
+        _records(entries, source),
+        ((name, _values(entry, f"{source}, {name}")) for name, entry in homes.items()),
+    )
     return replace(tabulate(records, source), notes=notes)
 
 
