@@ -53,6 +53,7 @@ def ids(field):
         ({"fid": "123", "placename": "abc"}, "placename"),
         ({"record_id": UUIDS, "code": "abc"}, "code"),
         ({"OBJECTID": "123", "name": "aab"}, "OBJECTID"),
+        ({"station": ["a", "", "c"], "site_code": ["S1", "S2", "S3"]}, "site_code"),
         ({"sensor_id": "123", "node_id": "abc"}, "node_id"),
         ({"kind": "aaa", "remark": ["A1", "B2", "C3"], "Messung": ["M1", "M2", "M3"]}, "Messung"),
     ],

@@ -11,6 +11,8 @@ PLACES = [("a", 45, -117)]
     "text",
     [
         'WKT,name,description\n"POINT (-117 45)",a,',
+        "WKT;name;description\nPOINT\xa0(-117\xa045);a;",
+        "WKT\tname\nPOINT (-117 45)\ta",
         "name;the_geom\na;point(-117.0 45.0)",
         "name\tOrt\na\tMULTIPOINT ((-117 45))",
         "a,POINT (-117 45)",
@@ -57,6 +59,10 @@ def test_an_order_that_the_file_leaves_open_is_noted_with_the_option_that_turns_
     assert places(turned) == [("a", 47.3, 8.5)] and not turned.notes
 
 
+def test_the_position_is_not_the_id(tmp_path):
+    assert places(read(tmp_path, "WKT\nPOINT (-117 45)")) == [("1", 45, -117)]
+
+
 def test_columns_of_their_own_win(tmp_path):
     assert places(read(tmp_path, "id,WKT,lat,lon\na,POINT (1 2),45,-117")) == PLACES
 
@@ -81,6 +87,8 @@ def test_heights_and_shapes_that_are_not_points(tmp_path):
         ('id,WKT\na,"MULTIPOINT (1 2, 3 4)"', ["row 2", "2 points"]),
         ('id,WKT\na,"LINESTRING (1 2, 3 4)"', ["no sensors", "1 line"]),
         ("id,WKT\na,SRID=4326;POINT (1 2)\nb,SRID=4269;POINT (1 2)", ["different SRIDs"]),
+        ("id;gps;data_bytes\na;45.0012, -117.0012;2.000", ["decimals or thousands"]),
+        ("WKT,id\n**POINT (1 2)**,a\nPOINT (3 4),b", ["row 2", "two coordinates"]),
         ("id,location\na,barn", ["no columns of positions"]),
     ],
 )

@@ -121,7 +121,8 @@ def short_axis(heading: str) -> str | None:
 
 
 def holds_both_coordinates(heading: str) -> bool:
-    return bool(re.fullmatch(_BOTH_COORDINATES, "".join(words(heading))))
+    is_spoilt_point = re.search(r"\(\s*-?\d", heading)
+    return not is_spoilt_point and bool(re.fullmatch(_BOTH_COORDINATES, "".join(words(heading))))
 
 
 def puts_east_first(heading: str) -> bool | None:

@@ -140,7 +140,10 @@ def _known_columns(table: Table, columns: Sequence[int]) -> list[int]:
     """Return those with a usual heading for ids, the surest first."""
     ranks = {column: headings.id_rank(table.header[column]) for column in columns}
     known = [column for column in columns if ranks[column] is not None]
-    return sorted(_shortest_first(table.rows, known), key=lambda column: ranks[column] or 0)
+    return sorted(
+        _shortest_first(table.rows, known),
+        key=lambda c: (ranks[c] or 0, -len({row[c] for row in table.rows} - {""})),
+    )
 
 
 def _shortest_first(rows: Sequence[Row], columns: Sequence[int]) -> list[int]:

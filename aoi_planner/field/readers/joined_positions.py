@@ -18,7 +18,7 @@ from aoi_planner.field.readers.columns import (
 from aoi_planner.field.readers.notation import NotationError, is_coordinate, split_pair
 from aoi_planner.field.readers.projection import Projection
 from aoi_planner.field.readers.shapes import shape_points
-from aoi_planner.field.readers.table import Row, Table
+from aoi_planner.field.readers.table import Row, StoredNumber, Table
 from aoi_planner.field.wording import listed, option, quoted, skipped_note
 from aoi_planner.settings import FieldSettings
 
@@ -34,7 +34,7 @@ _HALF = re.compile(r"(.*) [12]")
 
 
 def is_wkt(text: str) -> bool:
-    return bool(_WKT.match(text))
+    return bool(_WKT.match(text)) and text[-5:].upper().endswith((")", "EMPTY"))
 
 
 def is_position(text: str) -> bool:
@@ -125,9 +125,10 @@ def _split_rows(table: Table, column: int, notes: list[str]) -> tuple[list[Row],
         try:
             if wkt := _WKT.match(text):
                 systems |= {int(wkt[1] or 0)} - {0}
-                points = shape_points(text[wkt.end() :], skipped)
+                points = shape_points(text[wkt.end() :].replace("\xa0", " "), skipped)
             elif pair := _pair(text):
-                points = [pair]
+                # Pasted from a map, its points do not tell the file's own decimal mark.
+                points = [[part if "," in part else StoredNumber(part) for part in pair]]
             else:
                 raise NotationError("but must be two coordinates, such as 47.3977, 8.5456")
             if len(points) > 1:
@@ -139,7 +140,8 @@ def _split_rows(table: Table, column: int, notes: list[str]) -> tuple[list[Row],
         for point in points:
             # Map programs write 0 where they know no altitude.
             values = point[:2] if point[2:] == ["0"] else point
-            rows.append(Row(row.place, {**row.cells, **dict(enumerate(values, len(table.header)))}))
+            rest = {other: cell for other, cell in row.cells.items() if other != column}
+            rows.append(Row(row.place, rest | dict(enumerate(values, len(table.header)))))
     notes += skipped_note(skipped)
     return rows, systems
 
