@@ -82,13 +82,14 @@ def test_heights_and_shapes_that_are_not_points(tmp_path):
     [
         ('id,gps\na,\nb,"45.0, -117.0"', ["row 2", "two coordinates"]),
         ('id,gps\na,"45.0, -117.0"\nb,"45,5"', ["row 3", "'45,5'"]),
-        ("id,Ort\na,\nb,POINT (-117 45)", ["row 2", "two coordinates"]),
+        ("id,Ort\na,\nb,POINT (-117 45)", ["row 2", "must be a point"]),
         ("id,WKT\na,POINT (-117)", ["row 2", "must be a point"]),
         ('id,WKT\na,"MULTIPOINT (1 2, 3 4)"', ["row 2", "2 points"]),
         ('id,WKT\na,"LINESTRING (1 2, 3 4)"', ["no sensors", "1 line"]),
         ("id,WKT\na,SRID=4326;POINT (1 2)\nb,SRID=4269;POINT (1 2)", ["different SRIDs"]),
         ("id;gps;data_bytes\na;45.0012, -117.0012;2.000", ["decimals or thousands"]),
-        ("WKT,id\n**POINT (1 2)**,a\nPOINT (3 4),b", ["row 2", "two coordinates"]),
+        ("WKT,id\n**POINT (1 2)**,a\nPOINT (3 4),b", ["row 2", "must be a point"]),
+        ("id;geom\na;POINT (8 47)\nb;47.1, 8.1", ["row 3", "must be a point"]),
         ("id,location\na,barn", ["no columns of positions"]),
     ],
 )

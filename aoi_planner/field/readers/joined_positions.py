@@ -17,7 +17,7 @@ from aoi_planner.field.readers.columns import (
 )
 from aoi_planner.field.readers.notation import NotationError, is_coordinate, split_pair
 from aoi_planner.field.readers.projection import Projection
-from aoi_planner.field.readers.shapes import shape_points
+from aoi_planner.field.readers.shapes import NOT_A_POINT, shape_points
 from aoi_planner.field.readers.table import Row, StoredNumber, Table
 from aoi_planner.field.wording import listed, option, quoted, skipped_note
 from aoi_planner.settings import FieldSettings
@@ -68,6 +68,7 @@ def split_positions(
     rows, systems = _split_rows(table, column, notes)
     if len(systems) > 1:
         raise InputError(f"{table.source}: its points have different SRIDs; export it in one.")
+    first = next(row for row in table.rows if not rows or row.place == rows[0].place)
     has_heights = not candidates(table.header, "elevation", options) and any(
         row[len(table.header) + 2] for row in rows
     )
@@ -88,7 +89,7 @@ def split_positions(
     is_metric = any(named_column(role, options) for role in METRE_ROLES)
     if not projection.in_degrees if projection else is_metric:
         return table, replace(unnamed, x_column=halves[0], y_column=halves[1])
-    east, north = halves if _is_east_first(table, column, halves, notes) else halves[::-1]
+    east, north = halves if _is_east_first(table, first, column, halves, notes) else halves[::-1]
     return table, replace(unnamed, longitude_column=east, latitude_column=north)
 
 
@@ -120,12 +121,16 @@ def _split_rows(table: Table, column: int, notes: list[str]) -> tuple[list[Row],
     """Return the rows that are points, and the SRIDs that they state."""
     rows, systems = [], set()
     skipped: Counter[str] = Counter()
+    # WKT and pairs differ in their order, so a column may hold only one of them.
+    has_wkt = any(is_wkt(row[column]) for row in table.rows)
     for row in table.rows:
         text = row[column]
         try:
             if wkt := _WKT.match(text):
                 systems |= {int(wkt[1] or 0)} - {0}
                 points = shape_points(text[wkt.end() :].replace("\xa0", " "), skipped)
+            elif has_wkt:
+                raise NotationError(NOT_A_POINT)
             elif pair := _pair(text):
                 # Pasted from a map, its points do not tell the file's own decimal mark.
                 points = [[part if "," in part else StoredNumber(part) for part in pair]]
@@ -164,8 +169,9 @@ def _names_a_half(halves: Sequence[str], options: FieldSettings) -> bool:
     )
 
 
-def _is_east_first(table: Table, column: int, halves: Sequence[str], notes: list[str]) -> bool:
-    row = table.rows[0]
+def _is_east_first(
+    table: Table, row: Row, column: int, halves: Sequence[str], notes: list[str]
+) -> bool:
     if is_wkt(row[column]):
         return True
     if letter := re.search("[NSEW]", row[column]):

@@ -8,6 +8,7 @@ from typing import Any
 from aoi_planner.field.readers.notation import NotationError
 from aoi_planner.field.readers.table import stored_number
 
+NOT_A_POINT = "but must be a point, such as POINT (8.5456 47.3977)"
 NOT_POINTS = {
     "linestring": "line",
     "multilinestring": "line",
@@ -28,7 +29,7 @@ def shape_points(written: str | bytes | None, skipped: Counter[str]) -> list[lis
             warnings.simplefilter("ignore")  # Of NaN, which is refused with its row.
             shape = wkt.loads(written) if isinstance(written, str) else wkb.loads(written)
     except (errors.ShapelyError, NotImplementedError) as error:
-        raise NotationError("but must be a point, such as POINT (8.5456 47.3977)") from error
+        raise NotationError(NOT_A_POINT) from error
     return list(_points(shape, skipped))
 
 
