@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from aoi_planner.errors import InputError
 from aoi_planner.field.readers import headings
-from aoi_planner.field.readers.ids import likeliest_id_column
+from aoi_planner.field.readers.id_column import likeliest_id_column
 from aoi_planner.field.readers.notation import is_coordinate
 from aoi_planner.field.readers.table import GEOMETRY_COLUMNS, Table
 from aoi_planner.field.wording import listed, option, quoted

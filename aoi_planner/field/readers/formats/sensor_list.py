@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.readers.ids import HOME_IDS
+from aoi_planner.field.readers.id_column import HOME_IDS
 from aoi_planner.field.readers.table import Record, Table, as_text, check_size, tabulate
 from aoi_planner.field.wording import counted, listed, quoted
 
