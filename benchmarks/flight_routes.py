@@ -1,59 +1,53 @@
-"""Predicted ages on the planner's route, beside the routes that other tools would fly."""
+"""Predicted ages on the planner's route, beside the simple routes that other tools would fly.
+
+    python benchmarks/flight_routes.py farm.csv:46.7810,-117.0828
+
+Every route hovers above each sensor, in one flight with no endurance.
+"""
 
 import argparse
-import functools
+from pathlib import Path
 
 import numpy as np
-from flight_accuracy import FIELDS, SENSORS
-from flight_runs import AUTOPILOTS, disc, print_header, print_row
-from numpy.typing import NDArray
+from solver_fields import Floats, placed_field, print_header, print_row
+from solver_peers import round_trip
 
-from aoi_planner.autopilots.vehicle import Vehicle
-from aoi_planner.model.radio import dwell_s
-from aoi_planner.planning.leg_times import FlightModel
-from aoi_planner.settings.schema import FlightSettings, RadioSettings
-from aoi_planner.solvers import solve
+from aoi_planner import InputError, Plan, Settings, Vehicle, load_settings, plan_field
+from aoi_planner.planning import Stop, hovering_in_turn
 
-Floats = NDArray[np.float64]
-RIVALS = ("Nearest neighbour", "Round trip, better way", "Round trip, worse way", "Paper's greedy")
+SEEDS = (0, 1, 2)
+RIVALS = ("Nearest neighbour", "The same, backwards", "Shortest round trip, better way")
+_TRIP_SEARCH_S = 5.0
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--autopilot", choices=AUTOPILOTS, default="px4")
-    parser.add_argument("--fields", type=int, default=50, help="seeded fields of each radius")
-    options = parser.parse_args()
-    print("How much younger the data is on the planner's route: mean (and most) over the fields.\n")
-    print_header("Objective", "Radius", "Speed", *RIVALS)
-    for objective in ("max", "average"):
-        for radius_m, speed_mps in FIELDS:
-            gains = [
-                gains_over_rivals(disc(seed, SENSORS, radius_m), speed_mps, objective, options)
-                for seed in range(1, options.fields + 1)
-            ]
-            cells = (f"{gain.mean():.1%} ({gain.max():.0%})" for gain in np.transpose(gains))
-            print_row(objective, f"{radius_m} m", f"{speed_mps} m/s", *cells)
+def compare(argument: str, settings: Settings, vehicle: Vehicle) -> None:
+    field, home = placed_field(argument, settings)
+    trip: list[int] = []
+    for objective in ("average", "max"):
+        asked = ({"planner.objective": objective, "planner.seed": seed} for seed in SEEDS)
+        plans = [
+            plan_field(field, settings.updated(each), home=home, vehicle=vehicle) for each in asked
+        ]
+        ours_s = max(getattr(plan, f"{objective}_age_s") for plan in plans)
+        places_m = np.array([(0, 0), *((s.east_m, s.north_m) for s in in_id_order(plans[0]))])
+        distances_m = np.linalg.norm(places_m[:, None] - places_m, axis=2)
+        trip = trip or round_trip(np.rint(100 * distances_m).astype(np.int64), _TRIP_SEARCH_S)
+        nearest = nearest_neighbour(distances_m)
+        ages_s = [age_s(plans[0], order) for order in (nearest, nearest[::-1], trip, trip[::-1])]
+        rivals_s = [*ages_s[:2], min(ages_s[2:])]
+        figures = (f"{each_s:.0f} s" for each_s in (ours_s, *rivals_s))
+        gain = f"{1 - ours_s / min(rivals_s):.1%}"
+        print_row(Path(field.source).stem, len(field.sensors), objective, *figures, gain)
 
 
-def gains_over_rivals(
-    sensors_m: Floats, speed_mps: float, objective: str, options: argparse.Namespace
-) -> list[float]:
-    flight, radio = FlightSettings(speed_mps=speed_mps), RadioSettings()
-    level_m = np.vstack([(0.0, 0.0), sensors_m])
-    points_m = np.column_stack([level_m, np.full(len(level_m), flight.altitude_m)])
-    each_s = dwell_s(radio, flight.altitude_m, radio.data_bytes, radio.tx_power_w)
-    dwells_s = np.full(len(sensors_m), each_s)
-    eta = FlightModel(flight, Vehicle(options.autopilot)).eta(points_m, dwells_s)
+def in_id_order(plan: Plan) -> list[Stop]:
+    return sorted(plan.stops, key=lambda stop: stop.id)
 
-    def age_s(order: list[int]) -> float:
-        ages_s = np.cumsum(eta[order, [*order[1:], 0]][::-1])
-        return float(ages_s.max() if objective == "max" else ages_s.mean())
 
-    distances_m = np.linalg.norm(level_m[:, None] - level_m, axis=2)
-    nearest, trip = nearest_neighbour(distances_m), shortest_round_trip(distances_m)
-    rivals_s = (age_s(nearest), *sorted((age_s(trip), age_s(trip[::-1]))), age_s(nearest[::-1]))
-    ours_s = age_s(list(solve(eta, objective=objective).order))
-    return [1 - ours_s / rival_s for rival_s in rivals_s]
+def age_s(plan: Plan, order: list[int]) -> float:
+    stops = in_id_order(plan)
+    other = hovering_in_turn(plan, [[stops[node - 1] for node in order]])
+    return float(getattr(other, f"{plan.objective}_age_s"))
 
 
 def nearest_neighbour(distances_m: Floats) -> list[int]:
@@ -64,16 +58,21 @@ def nearest_neighbour(distances_m: Floats) -> list[int]:
     return order[1:]
 
 
-def shortest_round_trip(distances_m: Floats) -> list[int]:
-    @functools.cache
-    def rest(here: int, waiting: frozenset[int]) -> tuple[float, tuple[int, ...]]:
-        ways = ((stop, *rest(stop, waiting - {stop})) for stop in waiting)
-        return min(
-            ((distances_m[here, stop] + length_m, (stop, *way)) for stop, length_m, way in ways),
-            default=(distances_m[here, 0], ()),
-        )
-
-    return list(rest(0, frozenset(range(1, len(distances_m))))[1])
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("fields", nargs="+", metavar="FILE:LAT,LON", help="a field and its home")
+    parser.add_argument("--config", default="wifi", help="a preset or settings file")
+    parser.add_argument("--autopilot", choices=("px4", "ardupilot"), default="px4")
+    arguments = parser.parse_args()
+    overrides = dict.fromkeys(("flight.endurance_s", "flight.max_range_m", "radio.range_m"))
+    try:
+        settings = load_settings(arguments.config, overrides=overrides)
+        names = "Field", "Sensors", "Age", "Planner", *RIVALS, "Below the best"
+        print_header("The planner's worst of three seeds", *names)
+        for argument in arguments.fields:
+            compare(argument, settings, Vehicle(arguments.autopilot))
+    except InputError as error:
+        parser.exit(2, f"{error}\n")
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from solver_fields import print_header, print_row
+from solver_fields import placed_field, print_header, print_row
 
 from aoi_planner import (
     Field,
@@ -25,9 +25,7 @@ from aoi_planner import (
     Vehicle,
     load_settings,
     plan_field,
-    read_field,
 )
-from aoi_planner.field import parse_position
 from aoi_planner.planning import warm_up
 
 SIZES = (50, 250, 1000)
@@ -37,10 +35,7 @@ SPACING_M = 100.0  # A sensor to the hectare.
 def compare(argument: str, settings: Settings, vehicle: Vehicle) -> None:
     from range_peer import best_clustered  # Only here, to keep it out of the memory measured.
 
-    path, _, place = argument.rpartition(":")
-    if not path:
-        raise InputError(f"{argument}: give a field and its home, as FILE:LAT,LON.")
-    field, home = read_field(path, settings), parse_position(place)
+    field, home = placed_field(argument, settings)
     bare = replace(field, sensors=tuple(replace(each, range_m=None) for each in field.sensors))
     passing, resting, hovering = (
         plan_field(sensors, settings.updated(changes), home=home, vehicle=vehicle)
@@ -61,7 +56,7 @@ def compare(argument: str, settings: Settings, vehicle: Vehicle) -> None:
         times_s = (result.average_age_s, result.max_age_s, result.flight_time_s)
         change = getattr(result, measure) / getattr(peer, measure) - 1
         figures = (f"{time_s:.1f}" for time_s in times_s)
-        print_row(Path(path).stem, len(field.sensors), name, *figures, f"{change:+.1%}")
+        print_row(Path(field.source).stem, len(field.sensors), name, *figures, f"{change:+.1%}")
 
 
 def measure_scale(size: int, settings: Settings, vehicle: Vehicle) -> list[str]:

@@ -23,7 +23,7 @@ from solver_fields import (
     print_header,
     print_row,
     read_families,
-    real_field,
+    synthetic_field,
 )
 
 from aoi_planner.errors import InputError
@@ -33,6 +33,8 @@ from aoi_planner.solvers.problem import Problem
 
 Families = dict[str, list[Instance]]
 OBJECTIVES = ("average", "max")
+SEEDS = (0, 1, 2)
+_MOST_LARGE_INSTANCES = 3  # Of a family above 200 sensors.
 # Seconds by number of sensors; sizes between are interpolated.
 AVERAGE_AGE_TIMES_S = {50: 0.2, 100: 1, 200: 4, 500: 30}
 MAX_AGE_TIMES_S = {50: 0.2, 100: 1, 200: 2, 500: 5, 1000: 10}
@@ -48,17 +50,20 @@ def average_age(families: Families) -> None:
         if size < 50 or any(one.best_known is None for one in family):
             continue
         limit_s = float(np.interp(size, *zip(*AVERAGE_AGE_TIMES_S.items(), strict=True)))
+        family = family if size <= 200 else family[:_MOST_LARGE_INSTANCES]
         is_main = len(family) > 1
         gaps: dict[str, list[float]] = {"auto": [], "ga": [], "peer": [], "greedy": []}
-        for index, one in enumerate(family):
+        for one in family:
             eta = one.eta()
-            solvers = ["auto", "greedy", *["ga"] * (is_main and size <= 200)]
-            orders = {solver: solve(eta, "average", solver, 0, limit_s).order for solver in solvers}
-            if size <= 200 or (is_main and index < 2):
-                orders["peer"] = peers.or_tools(eta, "average", limit_s)
-            for solver, order in orders.items():
+            runs = [(solver, seed) for solver in ("auto", "ga") for seed in SEEDS]
+            runs = runs if is_main and size <= 200 else runs[: len(SEEDS)]
+            orders = [
+                (solver, solve(eta, "average", solver, seed, limit_s).order)
+                for solver, seed in (*runs, ("greedy", 0))
+            ]
+            for solver, order in (*orders, ("peer", peers.or_tools(eta, "average", limit_s))):
                 gaps[solver].append(_age(eta, order, "average") / one.best_known - 1)
-        cells = [_gaps(column, len(family)) for column in gaps.values()]
+        cells = [_gaps(column) for column in gaps.values()]
         published_s = statistics.mean(one.published_s for one in family)
         label = f"{name} ({len(family)})" if is_main else name
         print_row(label, size, f"{limit_s:.2g} s", *cells, f"{published_s:.1f} s")
@@ -72,18 +77,18 @@ def max_age(families: Families) -> None:
     for size, limit_s in MAX_AGE_TIMES_S.items():
         count = 3 if size <= 200 else 2 if size <= 500 else 1
         public = [one.eta() for one in _of_size(families, size)[:count]]
-        real = [real_field(size, seed) for seed in range(count)]
-        for name, fields in (("Public", public), ("Real", real)):
+        real = [synthetic_field(size, seed) for seed in range(count)]
+        for name, fields in (("Public", public), ("Synthetic", real)):
             if not fields:
                 continue
-            ours = [solve(eta, "max", time_limit=limit_s) for eta in fields]
-            excess = [
-                [
-                    _age(eta, order, "max") / age(eta, solution.order, "max") - 1
-                    for order in (peers.or_tools(eta, "max", limit_s), peers.py_vrp(eta, limit_s))
-                ]
-                for eta, solution in zip(fields, ours, strict=True)
-            ]
+            ours, excess = [], []
+            for eta in fields:
+                unseeded = peers.or_tools(eta, "max", limit_s)
+                for seed in SEEDS:
+                    ours.append(solve(eta, "max", seed=seed, time_limit=limit_s))
+                    orders = unseeded, peers.py_vrp(eta, limit_s, seed)
+                    ours_s = age(eta, ours[-1].order, "max")
+                    excess.append([_age(eta, order, "max") / ours_s - 1 for order in orders])
             cells = [f"{_percent(e.mean())} ({_percent(e.min())})" for e in np.transpose(excess)]
             label = f"{name} ({len(fields)})"
             print_row(label, size, f"{limit_s:g} s", *cells, *_certificates(ours)[:2])
@@ -100,13 +105,13 @@ def lkh(families: Families) -> None:
             eta = one.eta()
             order, elapsed_s = peers.lkh(eta)
             times_s.append(elapsed_s)
-            excess.append(
-                age(eta, order, "max") / solve(eta, "max", time_limit=elapsed_s).value - 1
-            )
+            for seed in SEEDS:
+                ours = solve(eta, "max", seed=seed, time_limit=elapsed_s)
+                excess.append(age(eta, order, "max") / ours.value - 1)
         if excess:
             counts = ", ".join(str((np.sign(excess) == sign).sum()) for sign in (1, 0, -1))
             mean_time = f"{np.mean(times_s):.2g} s"
-            print_row(len(excess), size, mean_time, _percent(np.mean(excess)), counts)
+            print_row(len(times_s), size, mean_time, _percent(np.mean(excess)), counts)
 
 
 def exact(families: Families) -> None:
@@ -134,7 +139,10 @@ def exact(families: Families) -> None:
         *("Fields", "Objective", "Proven", "Mean time", "Longest", "Peak memory"),
     )
     public = [one.eta() for one in _of_size(families, 50)]
-    for name, fields in (("Public", public), ("Real", [real_field(50, k) for k in range(10)])):
+    for name, fields in (
+        ("Public", public),
+        ("Synthetic", [synthetic_field(50, k) for k in range(10)]),
+    ):
         for objective in OBJECTIVES:
             solutions, megabytes = _in_new_process(fields, objective, "dp", 60)
             if solutions:
@@ -153,11 +161,14 @@ def bounds(families: Families) -> None:
     cases = [("Public", [one.eta() for one in _of_size(families, 100)], "average", 10)]
     for layout, sizes in (("disc", (100, 200)), ("clusters", (50, 200)), ("line", (50,))):
         for size in sizes:
-            fields = [real_field(size, seed, layout) for seed in range(2)]
-            cases += [(f"Real, {layout}", fields, objective, None) for objective in OBJECTIVES]
+            fields = [synthetic_field(size, seed, layout) for seed in SEEDS]
+            cases += [(f"Synthetic, {layout}", fields, objective, None) for objective in OBJECTIVES]
     for name, fields, objective, limit_s in cases:
         if fields:
-            solutions = [solve(eta, objective, time_limit=limit_s) for eta in fields]
+            solutions = [
+                solve(eta, objective, seed=seed, time_limit=limit_s)
+                for seed, eta in enumerate(fields)
+            ]
             longest = f"{max(solution.solve_time_s for solution in solutions):.1f} s"
             size, limit = len(fields[0]) - 1, _limit(limit_s)
             print_row(name, size, objective, limit, *_certificates(solutions), longest)
@@ -165,16 +176,28 @@ def bounds(families: Families) -> None:
 
 def scale(families: Families) -> None:
     print_header(
-        "`auto` on large real fields",
-        *("Sensors", "Objective", "Limit", "Time", "Peak memory", "Below greedy", "Gap to bound"),
+        "`auto` on large synthetic fields",
+        *(
+            "Sensors",
+            "Objective",
+            "Limit",
+            "Longest",
+            "Peak memory",
+            "Below greedy",
+            "Gap to bound",
+        ),
     )
     for size, limit_s in ((2000, 1), (2000, 10), (MAX_SENSORS, None)):
-        eta = real_field(size, 0)
         for objective in OBJECTIVES:
-            (solution,), megabytes = _in_new_process([eta], objective, "auto", limit_s)
-            gain = 1 - solution.value / solve(eta, objective, "greedy").value
-            cells = f"{solution.solve_time_s:.2f} s", f"{megabytes} MB", f"{gain:.1%}"
-            print_row(size, objective, _limit(limit_s), *cells, _certificates([solution])[1])
+            solutions, gains, peak_mb = [], [], 0
+            for eta in (synthetic_field(size, seed) for seed in SEEDS):
+                (solution,), megabytes = _in_new_process([eta], objective, "auto", limit_s)
+                solutions.append(solution)
+                gains.append(1 - solution.value / solve(eta, objective, "greedy").value)
+                peak_mb = max(peak_mb, megabytes)
+            longest_s = max(solution.solve_time_s for solution in solutions)
+            cells = f"{longest_s:.2f} s", f"{peak_mb} MB", f"{np.mean(gains):.1%}"
+            print_row(size, objective, _limit(limit_s), *cells, _certificates(solutions)[1])
 
 
 def start_up(families: Families) -> None:
@@ -213,11 +236,10 @@ def _limit(limit_s: float | None) -> str:
     return "none" if limit_s is None else f"{limit_s:g} s"
 
 
-def _gaps(gaps: Sequence[float], out_of: int) -> str:
+def _gaps(gaps: Sequence[float]) -> str:
     if len(gaps) <= 1:
         return _percent(gaps[0]) if gaps else "not run"
-    note = f", first {len(gaps)}" if len(gaps) < out_of else ""
-    return f"{_percent(np.mean(gaps))} ({_percent(max(gaps))}){note}"
+    return f"{_percent(np.mean(gaps))} ({_percent(max(gaps))})"
 
 
 def _certificates(solutions: Sequence[Solution]) -> tuple[str, str, str]:
@@ -265,6 +287,8 @@ def main() -> None:
     families = read_families(options.folder)
     if not families:
         parser.error(f"{options.folder} holds no instances.")
+    # One core for all, as the peers use no more.
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     warm_up()
     for name in options.only:
         SECTIONS[name](families)

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from aoi_planner.autopilots.vehicle import Vehicle
+from aoi_planner import Field, GeoPoint, InputError, Settings, Vehicle, read_field
+from aoi_planner.field import parse_position
 from aoi_planner.model.radio import dwell_s
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.settings.loading import load_settings
@@ -35,9 +36,11 @@ class Instance:
         return re.sub(r"-R\d+$", "", self.name)
 
     def eta(self) -> Floats:
-        """Distances rounded down, as the published values assume."""
-        offsets = self.points[:, None] - self.points[None]
-        return np.floor(np.hypot(offsets[..., 0], offsets[..., 1]))
+        """Distances as the published values assume: rounded down, or TSPLIB's ATT distance."""
+        squares = np.sum((self.points[:, None] - self.points[None]) ** 2, axis=2)
+        if self.name.startswith("att"):
+            return np.ceil(np.sqrt(squares / 10))
+        return np.floor(np.sqrt(squares))
 
 
 def read_families(folder: Path) -> dict[str, list[Instance]]:
@@ -70,7 +73,7 @@ def paper_field(size: int, seed: int) -> Floats:
     return FlightModel(flight, Vehicle()).eta(_with_home(points_m), np.full(size, dwell))
 
 
-def real_field(size: int, seed: int, layout: str = "disc") -> Floats:
+def synthetic_field(size: int, seed: int, layout: str = "disc") -> Floats:
     """η for a stock quadcopter in a wind, with unequal dwells and one sensor in ten doubled up.
 
     The layout is "disc", "clusters" (five, 40 m in spread) or "line" (20 m wide).
@@ -85,6 +88,14 @@ def real_field(size: int, seed: int, layout: str = "disc") -> Floats:
     wind = {"flight.speed_mps": 10, "flight.wind_speed_mps": 6, "flight.wind_from_deg": 250}
     flight = load_settings(overrides=wind).flight
     return FlightModel(flight, Vehicle()).eta(_with_home(points_m), random.uniform(1, 20, size))
+
+
+def placed_field(argument: str, settings: Settings) -> tuple[Field, GeoPoint]:
+    """Read FILE:LAT,LON. Raises InputError."""
+    path, _, place = argument.rpartition(":")
+    if not path:
+        raise InputError(f"{argument}: give a field and its home, as FILE:LAT,LON.")
+    return read_field(path, settings), parse_position(place)
 
 
 def age(eta: Floats, order: list[int], objective: str) -> float:

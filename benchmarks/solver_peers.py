@@ -53,12 +53,16 @@ def or_tools(eta: Floats, objective: str, time_limit_s: float) -> list[int] | No
     return min([best[::-1], *orders], key=lambda order: age(eta, order, objective))
 
 
-def py_vrp(eta: Floats, time_limit_s: float) -> list[int]:
+def py_vrp(eta: Floats, time_limit_s: float, seed: int) -> list[int]:
     """The max age, as one vehicle's route. PyVRP has no objective like the average age."""
+    return round_trip(_backwards(eta), time_limit_s, seed)[::-1]
+
+
+def round_trip(cost: NDArray[np.int64], time_limit_s: float, seed: int = 0) -> list[int]:
+    """The cheapest tour from node 0 and back that PyVRP finds."""
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    cost = _backwards(eta)
     data = pyvrp.ProblemData(
         locations=[pyvrp.Location(0, 0) for _ in cost],
         clients=[pyvrp.Client(node) for node in range(1, len(cost))],
@@ -67,8 +71,9 @@ def py_vrp(eta: Floats, time_limit_s: float) -> list[int]:
         distance_matrices=[cost],
         duration_matrices=[np.zeros_like(cost)],
     )
-    (route,) = pyvrp.solve(data, MaxRuntime(time_limit_s), collect_stats=False).best.routes()
-    return [activity.idx + 1 for activity in route if activity.is_client()][::-1]
+    result = pyvrp.solve(data, MaxRuntime(time_limit_s), seed=seed, collect_stats=False)
+    (route,) = result.best.routes()
+    return [activity.idx + 1 for activity in route if activity.is_client()]
 
 
 def lkh(eta: Floats) -> tuple[list[int], float]:
