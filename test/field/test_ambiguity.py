@@ -50,6 +50,7 @@ def point_json(*coordinates):
         ('id,location\na,"-117.0, 45.0"', "look swapped"),
         ('id,coordinates\na,"[-117.0, 45.0]"', "either order"),
         ('id,gps,location\na,"45.0, -117.0","46.0, -117.0"', "could each be the position"),
+        ('id,geometry\na,"-117.0,45.0"', "either order"),
         ("id,WKT\na,POINT (45 -117)", "look swapped"),
         ("id,WKT\na,POINT (500000 4982950.40)", "not degrees"),
         ("id,lat,lon\na,45,-117\na,45.1,-117", "is repeated"),
@@ -171,3 +172,8 @@ SURVEY = (
 )
 def test_a_survey_with_its_base_station_in_every_row(tmp_path, row, options):
     assert places(read(tmp_path, SURVEY + row, **options)) == [("a", 45, -117)]
+
+
+def test_a_named_base_latitude_is_not_paired_with_the_rows_own_longitude(tmp_path):
+    text = SURVEY + "a,,,-117,45,0.01,0.01,,,-118,46"
+    assert "could each be the longitude" in refusal(tmp_path, text, latitude_column="Base latitude")

@@ -69,6 +69,7 @@ def test_a_resaved_file_gives_the_same_sensors(tmp_path, form):
         "Sensor ID,GPS Latitude (WGS84),GPS Longitude (WGS84)",
         "siteName,decimalLatitude,decimalLongitude",
         "Bezeichnung,Breite,Länge",
+        "site_no,dec_lat_va,dec_long_va",
         "node,lat_dd,long_dd",
         "Messstelle,lat,lon",
     ],

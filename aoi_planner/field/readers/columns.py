@@ -43,8 +43,18 @@ def candidates(header: Sequence[str], role: str, options: FieldSettings) -> list
     if role in METRE_ROLES and not set(roles) & set(POSITION_ROLES):
         axes = [headings.short_axis(heading) for heading in header]
         roles = axes if set(axes) >= set(METRE_ROLES) else roles
+    if role == "longitude" and not set(roles) & {"longitude", *METRE_ROLES}:
+        return headings.long_twins(header)
     found = [column for column, each in enumerate(roles) if each == role]
-    return [column for column in found if not headings.is_of_another_place(header[column])] or found
+    own = [column for column in found if not headings.is_of_another_place(header[column])]
+    # Half of a position must not come from another place than the half that the user named.
+    named = [
+        c
+        for each in POSITION_ROLES
+        for c in columns_called(header, named_column(each, options))
+        if header[c]
+    ]
+    return found if any(headings.is_of_another_place(header[c]) for c in named) else own or found
 
 
 def columns_called(header: Sequence[str], name: str) -> list[int]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 from aoi_planner.field.readers.notation import LENGTH_UNITS, POWER_UNITS, SIZE_UNITS, Units
@@ -118,6 +119,15 @@ def short_axis(heading: str) -> str | None:
         if re.fullmatch(rf"{_FILLER}(?:{letters})(?:lv)?{_FILLER}", joined):
             return name
     return None
+
+
+def long_twins(header: Sequence[str]) -> list[int]:
+    """Return the columns in which "long" is short for longitude, as "dec_lat_va" shows it to be."""
+    latitudes = [words(heading) for heading in header if role(heading) == "latitude"]
+    twins = [
+        ["long" if word == "lat" else word for word in each] for each in latitudes if "lat" in each
+    ]
+    return [column for column, heading in enumerate(header) if words(heading) in twins]
 
 
 def holds_both_coordinates(heading: str) -> bool:

@@ -180,7 +180,7 @@ def _is_east_first(
         return stated
     east_first = f"{option('longitude_column', halves[0])} {option('latitude_column', halves[1])}"
     # Programs write their lists in either order; people write the latitude first.
-    if row[column].startswith("["):
+    if row[column].startswith("[") or "geom" in table.header[column].lower():
         raise InputError(
             f"{table.where(row)}: {quoted(row[column])} may be in either order; if the longitude "
             f"is first, add {east_first}, and otherwise swap those numbers."
