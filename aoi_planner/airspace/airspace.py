@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from aoi_planner.airspace.area import Area
 from aoi_planner.airspace.barriers import Barrier, fence_barriers
 from aoi_planner.airspace.breaches import Breach, height_breaches, map_breaches
-from aoi_planner.airspace.corridor import FLOWN, KEPT, NEW, Corridor, map_distances_m
+from aoi_planner.airspace.corridor import FLOWN, KEPT, NEW, Corridor
+from aoi_planner.airspace.lines import legs_at
 from aoi_planner.airspace.surroundings import Surroundings
 from aoi_planner.airspace.zones import Fence
 from aoi_planner.field import GeoPoint, to_local
@@ -62,9 +63,8 @@ class Airspace:
         verdicts = self.area.allows_legs(route_m[:-1, :2], route_m[1:, :2])
         if self.has_terrain:
             alongs_m, points_m = self.corridor.sampled(route_m)
-            ends_m = map_distances_m(route_m)[1:]
             outside_m = alongs_m[~self.corridor.holds(points_m, KEPT)]
-            verdicts[np.minimum(np.searchsorted(ends_m, outside_m), len(verdicts) - 1)] = False
+            verdicts[legs_at(route_m, outside_m)] = False
         return verdicts
 
     def allows_track(self, points_m: Floats) -> NDArray[np.bool_]:

@@ -8,7 +8,8 @@ import shapely
 from numpy.typing import NDArray
 
 from aoi_planner.airspace.barriers import Barrier
-from aoi_planner.airspace.corridor import Corridor, map_distances_m
+from aoi_planner.airspace.corridor import Corridor
+from aoi_planner.airspace.lines import legs_at
 from aoi_planner.model import Floats
 from aoi_planner.settings import FlightSettings
 
@@ -58,7 +59,6 @@ def height_breaches(
     if corridor.terrain is None:
         return
     alongs_m, samples_m = corridor.sampled(route_m)
-    ends_m = map_distances_m(route_m)[1:]
     heights_m = samples_m[:, 2] - corridor.ground_m(samples_m[:, :2])
     least_m = min(flight.wanted_clearance_m, flight.altitude_m)
     for outside, worst_m, key in (
@@ -67,6 +67,6 @@ def height_breaches(
     ):
         if outside.any():
             where = f"{abs(worst_m):.0f} m {'above' if worst_m >= 0 else 'under'} the ground"
-            legs = np.minimum(np.searchsorted(ends_m, alongs_m[outside]), len(ends_m) - 1)
+            legs = legs_at(route_m, alongs_m[outside])
             what = f"{where} of {corridor.terrain.source}, against flight.{key}"
             yield Breach(what, np.unique(legs), legs[:0], False)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from aoi_planner.airspace.lines import map_distances_m
 from aoi_planner.airspace.terrain.ground import Terrain
 from aoi_planner.airspace.zones import Fence, Limit
 from aoi_planner.model import Floats
@@ -31,12 +32,6 @@ _CLIFF_ROOM_M, _CLIFF_SLOPE = 6.0, 2.0
 _NEAR_HOME_M = 25.0  # Within this, the limits ease to the height of the take-off.
 _ANTENNA_M = 1.0
 _MOST_RAY_STEPS = 400
-
-
-def map_distances_m(points_m: Floats) -> Floats:
-    """Return how far along the line each point is, on the map; the first is at 0."""
-    runs_m = np.linalg.norm(np.diff(points_m[:, :2], axis=0), axis=1)
-    return np.concatenate([[0.0], np.cumsum(runs_m)])
 
 
 class Corridor:

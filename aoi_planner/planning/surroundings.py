@@ -11,7 +11,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from aoi_planner.airspace import Fence, Surroundings, make_airspace, read_surroundings
+from aoi_planner.airspace import (
+    Fence,
+    Surroundings,
+    make_airspace,
+    map_distances_m,
+    read_surroundings,
+)
 from aoi_planner.autopilots import Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
@@ -118,10 +124,9 @@ def height_profile(plan: Plan, sortie: Sortie) -> HeightProfile | None:
     drawn_m = route_m(airspace, sortie)
     along_m, points_m = airspace.corridor.sampled(drawn_m)
     ground_m = airspace.corridor.ground_m(points_m[:, :2])
-    runs_m = np.linalg.norm(np.diff(drawn_m[:, :2], axis=0), axis=1)
     heights_m = points_m[:, 2] - ground_m
     least = float(heights_m.min()), float(along_m[heights_m.argmin()])
-    waypoints_m = np.r_[0.0, np.cumsum(runs_m)]
+    waypoints_m = map_distances_m(drawn_m)
     return HeightProfile(
         along_m, points_m[:, 2], ground_m, waypoints_m, *least, float(heights_m.max())
     )

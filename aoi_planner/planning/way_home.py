@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from aoi_planner.airspace import map_distances_m
 from aoi_planner.model import Floats
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.plan import Plan
@@ -71,9 +72,7 @@ class _Returns:
     def __init__(self, plan: Plan, sortie: Sortie, airspace: Airspace) -> None:
         self._sortie, self._has_several = sortie, len(plan.route) > 1
         drawn_m, corridor = route_m(airspace, sortie), airspace.corridor
-        self._knots_m = np.r_[
-            0.0, np.cumsum(np.linalg.norm(np.diff(drawn_m[:, :2], axis=0), axis=1))
-        ]
+        self._knots_m = map_distances_m(drawn_m)
         step_m = max(_STEP_M, len(plan.route) * self._knots_m[-1] / _MOST_STARTS)
         self._alongs_m = np.union1d(self._knots_m, np.arange(0.0, self._knots_m[-1], step_m))
         starts_m = np.column_stack([np.interp(self._alongs_m, self._knots_m, a) for a in drawn_m.T])
