@@ -9,7 +9,7 @@ from typing import Any
 from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint, distance_m, listed, to_local
 from aoi_planner.planning.ground import greatest_rise_m
-from aoi_planner.planning.leg_times import FlightModel
+from aoi_planner.planning.leg_times import LEAST_SPEED_MPS, FlightModel
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.reach import Reach
@@ -18,7 +18,6 @@ from aoi_planner.settings import Configuration, Settings
 
 # Beyond anything that the planner gives.
 _MOST_SPEED_MPS = 1000.0
-_LEAST_SPEED_MPS = 0.2  # ArduPilot ignores a slower speed item.
 _MOST_REST_S = 86_400.0
 _MOST_ALTITUDE_M = 15_000.0
 # A program may lift its stops by hand; by more than this, it has mistaken a unit or a datum.
@@ -145,8 +144,8 @@ def _sortie_problem(plan: Plan, sortie: Sortie) -> str:
 def _range_problem(plan: Plan, sortie: Sortie) -> str:
     """Whether the uploads fit their windows is judged before the upload, for the real vehicle."""
     points, reach = sortie.waypoints, Reach(plan)
-    if not all(_LEAST_SPEED_MPS <= point.speed_mps <= plan.speed_mps for point in points):
-        return f"a leg's speed is not between {_LEAST_SPEED_MPS:g} m/s and the plan's speed_mps"
+    if not all(LEAST_SPEED_MPS <= point.speed_mps <= plan.speed_mps for point in points):
+        return f"a leg's speed is not between {LEAST_SPEED_MPS:g} m/s and the plan's speed_mps"
     begins = [upload.begin for upload in sortie.uploads]
     if begins != sorted(begins) or any(upload.end < upload.begin for upload in sortie.uploads):
         return "its uploads are not in the route's order"

@@ -8,14 +8,14 @@ import numpy as np
 
 from aoi_planner.errors import InputError
 from aoi_planner.model import Floats
-from aoi_planner.planning.draft import Draft
+from aoi_planner.planning.draft import SLOWEST_MPS, Draft
 from aoi_planner.planning.prediction import Prediction
 from aoi_planner.planning.route import BRIEF_STOP_S
 
 if TYPE_CHECKING:
     from aoi_planner.airspace import Airspace
 
-_SLOWER, _SLOWEST_MPS = 0.6, 1.0
+_SLOWER = 0.6
 
 
 def keep_clear(draft: Draft, airspace: Airspace) -> None:
@@ -44,9 +44,7 @@ def keep_track_clear(draft: Draft, prediction: Prediction, airspace: Airspace) -
             draft.change(index, hold_s=BRIEF_STOP_S)
             continue
         for leg in range(index, min(index + 2, len(points))):
-            draft.change(
-                leg, speed_mps=max(round(points[leg].speed_mps * _SLOWER, 2), _SLOWEST_MPS)
-            )
+            draft.change(leg, speed_mps=max(round(points[leg].speed_mps * _SLOWER, 2), SLOWEST_MPS))
     return bool(len(astray_s))
 
 

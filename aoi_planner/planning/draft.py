@@ -12,6 +12,8 @@ from aoi_planner.field import GeoPoint, to_geographic
 from aoi_planner.model import Floats
 from aoi_planner.planning.route import Place, Sortie, Stop, Waypoint
 
+SLOWEST_MPS = 1.0  # No leg is slowed below this; the vehicle holds instead.
+
 
 class Draft:
     """`sortie` keeps each upload at its place on the route as waypoints are added."""

@@ -15,7 +15,7 @@ from aoi_planner.errors import InputError
 from aoi_planner.field import GeoPoint
 from aoi_planner.planning.access import seat_m
 from aoi_planner.planning.clearing import keep_clear, keep_track_clear
-from aoi_planner.planning.draft import Draft
+from aoi_planner.planning.draft import SLOWEST_MPS, Draft
 from aoi_planner.planning.naming import sensors_named
 from aoi_planner.planning.pacing import SlowDown, slow_downs
 from aoi_planner.planning.reach import Reach
@@ -24,7 +24,6 @@ from aoi_planner.planning.schedule import Schedule
 
 _ROUNDS = 40
 _SHORTEST_LEG_M = 8.0
-_SLOWEST_MPS = 1.0  # Below this the vehicle holds instead.
 _OWN_SIDE_ROUNDS = 3
 _PLAINNESS_S = 0.5  # What it is worth to have one waypoint fewer.
 _BESIDE = 1e-9  # Of a leg: a waypoint of its own at the place of another.
@@ -156,7 +155,7 @@ class _Places:
         length_m = self._metres(end) - self._metres(begin)
         legs = self._points[int(begin) + 1 : math.ceil(end) + 1]
         slowest_mps = min((point.speed_mps for point in legs), default=0.0)
-        if length_m > 0 and length_m / (length_m / slowest_mps + extra_s) >= _SLOWEST_MPS:
+        if length_m > 0 and length_m / (length_m / slowest_mps + extra_s) >= SLOWEST_MPS:
             self._knots += [begin, end]
             return begin, end, extra_s * max(length_m / inside_m, 1.0)
         middle = self._along((from_m + until_m) / 2) if until_m > from_m else (first + last) / 2

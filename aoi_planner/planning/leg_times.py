@@ -12,7 +12,7 @@ from aoi_planner.settings import FlightSettings
 
 # A wind above this share of the top airspeed leaves too little headway to count on.
 _STRONGEST_WIND_SHARE = 0.95
-_SLOWEST_MPS = 0.2  # ArduPilot ignores a slower speed item.
+LEAST_SPEED_MPS = 0.2  # ArduPilot ignores a slower speed item.
 _FASTEST_MPS = 1e4  # Keeps the arithmetic finite for any top airspeed that is set.
 _LEGS_AT_ONCE = 30_000  # Small enough for the temporary arrays to stay in the cache.
 _BENT_SHARE = 0.99  # A cut corner may save a little.
@@ -30,10 +30,10 @@ class FlightModel:
         self._is_constant = flight.motion == "constant"
         self.delivers_landed = flight.delivery == "landed"
         airspeed_mps = flight.max_airspeed_mps and min(flight.max_airspeed_mps, _FASTEST_MPS)
-        if airspeed_mps is not None and airspeed_mps < _SLOWEST_MPS:
+        if airspeed_mps is not None and airspeed_mps < LEAST_SPEED_MPS:
             raise InputError(
                 f"flight.max_airspeed_mps is {airspeed_mps:g}, but a mission cannot be flown "
-                f"below {_SLOWEST_MPS:g} m/s; give the vehicle's top airspeed in m/s."
+                f"below {LEAST_SPEED_MPS:g} m/s; give the vehicle's top airspeed in m/s."
             )
         self._motion = vehicle.motion(airspeed_mps, flight.drag_per_s)
         self._airframe = self._motion.airframe
@@ -221,7 +221,7 @@ class FlightModel:
         elif self.top_airspeed_mps == self._flight.max_airspeed_mps:
             speed_mps, reason = self.top_airspeed_mps, "flight.max_airspeed_mps"
         else:
-            speed_mps = max(math.floor(self.top_airspeed_mps * 10) / 10, _SLOWEST_MPS)
+            speed_mps = max(math.floor(self.top_airspeed_mps * 10) / 10, LEAST_SPEED_MPS)
             reason = "a stock quadcopter's top airspeed (flight.max_airspeed_mps sets your own)"
             if self._flight.drag_per_s is not None:
                 reason = "flight.drag_per_s and the vehicle's lean limit"

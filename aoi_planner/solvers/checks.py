@@ -57,12 +57,17 @@ def checked_matrix(eta: ArrayLike, solver: str, paper_ga: PaperGa) -> NDArray[np
     return costs
 
 
-def _check_size(size: int, solver: str, paper_ga: PaperGa) -> None:
+def check_count(size: int) -> None:
+    """Raise InputError for more sensors than any solver takes."""
     if size > MAX_SENSORS:
         raise InputError(
             f"The field has {size} sensors and the solvers take at most {MAX_SENSORS}; "
             "split it into smaller fields."
         )
+
+
+def _check_size(size: int, solver: str, paper_ga: PaperGa) -> None:
+    check_count(size)
     if solver == "dp" and size > MAX_DP_SENSORS:
         raise InputError(
             f"The field has {size} sensors and the solver dp takes at most {MAX_DP_SENSORS}; "

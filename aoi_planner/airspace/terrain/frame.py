@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from aoi_planner.model import Floats
+
 # A point is x + iy, so that one polynomial gives both of its coordinates.
 Points = NDArray[np.complex128]
 Bounds = tuple[float, float, float, float]

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-Floats = NDArray[np.float64]
+from aoi_planner.model import Floats
+
 Heights = NDArray[np.float32]
 
 

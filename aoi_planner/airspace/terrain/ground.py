@@ -16,8 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from aoi_planner.airspace.terrain.frame import TOLERANCE_M, Frame
 from aoi_planner.airspace.terrain.grid import Grid, Heights
 from aoi_planner.airspace.terrain.outline import outline
-
-Floats = NDArray[np.float64]
+from aoi_planner.model import Floats
 
 # Past this radius, cells are small enough that one look-up in a dilated grid is tight too.
 _MOST_SAMPLED_RADIUS_CELLS = 1.5

@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 from zipfile import BadZipFile, ZipFile, is_zipfile
 
 from aoi_planner.airspace.terrain.ascii_grid import ascii_fault
+from aoi_planner.field.readers import ZIP_MARK
 
 # GDAL's other drivers include web services, which a small local file can describe.
 _DRIVERS = (
@@ -119,7 +120,7 @@ def _open(path: Path, checked: set[Path]) -> Any:
     is_mosaic = b"<VRTDataset" in head
     if is_mosaic:
         _check_tiles(path, checked)
-    elif head.startswith(b"PK\x03\x04"):
+    elif head.startswith(ZIP_MARK):
         name = f"/vsizip/{{{name}}}/{_zipped_model(path)}"
     for driver in _DRIVERS:
         if (driver == "VRT") == is_mosaic:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aoi_planner.errors import InputError
-from aoi_planner.solvers.checks import MAX_SENSORS
+from aoi_planner.solvers.checks import check_count
 from aoi_planner.solvers.close_enough.problem import CloseEnoughProblem, Orders
 from aoi_planner.solvers.compiling import Floats
 from aoi_planner.solvers.values import is_a
@@ -20,11 +20,7 @@ def checked(problem: CloseEnoughProblem) -> CloseEnoughProblem:
     """Return the problem with arrays of floats. Raises InputError if it cannot be solved."""
     centres_m = _numbers("centres_m", problem.centres_m, (None, 2), least=-_LARGEST)
     size = len(centres_m)
-    if size > MAX_SENSORS:
-        raise InputError(
-            f"The field has {size} sensors and the solvers take at most {MAX_SENSORS}; "
-            "split it into smaller fields."
-        )
+    check_count(size)
     if not (is_a(problem.limit_s, Real) and problem.limit_s > 0):
         raise InputError(f"limit_s is {problem.limit_s!r}; give seconds above 0.")
     return replace(
