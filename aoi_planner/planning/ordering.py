@@ -60,14 +60,12 @@ def ordered(
             "sorties; auto may need fewer batteries."
         )
     warnings += long_flight_warnings(best)
-    is_exact = solution is search.exact
+    is_proven = solution.optimal and solution is search.exact
     return replace(
         best,
         solver=solution.solver,
-        optimal=solution.optimal and is_exact,
-        lower_bound_s=solution.lower_bound
-        if is_exact and solution.optimal
-        else search.bound_s(best),
+        optimal=is_proven,
+        lower_bound_s=solution.lower_bound if is_proven else best_bound_s(best, search.bounds_s),
         solve_time_s=time.perf_counter() - began_s if matrix.ways else solution.solve_time_s,
         warnings=tuple(dict.fromkeys(warnings)),
     )
@@ -105,7 +103,7 @@ class _Search:
             "progress": progress,
             "paper_ga": paper_ga,
         }
-        self._bounds_s: list[tuple[int, float]] = []  # For that many sorties or fewer.
+        self.bounds_s: list[tuple[int, float]] = []  # For that many sorties or fewer.
 
     def run(self, doubt_s: float) -> bool:
         """Return whether another run could find nothing new."""
@@ -113,7 +111,7 @@ class _Search:
         solution, orders = self._solve(doubt_s)
         is_settled = not self._matrix.learn(orders)
         if not doubt_s:
-            self._bounds_s.append((len(orders), solution.lower_bound))
+            self.bounds_s.append((len(orders), solution.lower_bound))
             self.exact = solution if is_settled else None
         sorties = [[stops[index - 1] for index in order] for order in orders]
         try:
@@ -121,15 +119,10 @@ class _Search:
         except InputError as error:
             self.refusal = error
             return is_settled
-        longest_s = (1 - RESERVE) * (plan.settings.flight.endurance_s or math.inf)
         is_better = self.best is None or rank(found) <= rank(self.best[0])
-        if is_better and (is_settled or max(found.sortie_times_s) <= longest_s):
+        if is_better and (is_settled or max(found.sortie_times_s) <= longest_sortie_s(plan)):
             self.best = found, solution
         return is_settled
-
-    def bound_s(self, plan: Plan) -> float:
-        bounds_s = [each for count, each in self._bounds_s if count >= len(plan.sorties)]
-        return min(max(bounds_s, default=0.0), plan.value_s)
 
     def _solve(self, doubt_s: float) -> tuple[Solution | SortieSolution, list[list[int]]]:
         plan, matrix, endurance_s = self._plan, self._matrix, self._plan.settings.flight.endurance_s
@@ -150,6 +143,17 @@ class _Search:
 def rank(plan: Plan) -> tuple[int, float]:
     """Fewer batteries come before fresher data."""
     return len(plan.sorties), round(plan.value_s, 9)
+
+
+def best_bound_s(plan: Plan, bounds_s: Sequence[tuple[int, float]]) -> float:
+    """Return the best that holds for `plan`, of bounds each for that many sorties or fewer."""
+    holding_s = (each_s for count, each_s in bounds_s if count >= len(plan.sorties))
+    return min(max(holding_s, default=0.0), plan.value_s)
+
+
+def longest_sortie_s(plan: Plan) -> float:
+    """Return the endurance less its reserve; infinite if there is none."""
+    return (1 - RESERVE) * (plan.settings.flight.endurance_s or math.inf)
 
 
 def long_flight_warnings(plan: Plan) -> list[str]:
@@ -181,7 +185,7 @@ def _sortie_problem(
 ) -> SortieProblem:
     from aoi_planner.solvers.sorties import SortieProblem
 
-    limit_s = (1 - RESERVE) * endurance_s - model.after_delivery_s
+    limit_s = longest_sortie_s(plan) - model.after_delivery_s
     problem = SortieProblem(eta, longest, limit_s, RESERVE * endurance_s, plan.objective)
     alone_s = longest[0] + longest[:, 0] + model.after_delivery_s
     alone = [(alone_s[index], index) for index in problem.unreachable()]

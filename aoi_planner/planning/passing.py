@@ -15,14 +15,16 @@ from aoi_planner.planning.access import seated
 from aoi_planner.planning.clearing import keep_clear
 from aoi_planner.planning.draft import Draft
 from aoi_planner.planning.ordering import (
+    best_bound_s,
     check_cancel,
     in_strips,
     long_flight_warnings,
+    longest_sortie_s,
     ordered,
     rank,
 )
 from aoi_planner.planning.plan import Baseline, Plan
-from aoi_planner.planning.range_problem import longest_sortie_s, problems
+from aoi_planner.planning.range_problem import problems
 from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.relief import Relief
 from aoi_planner.planning.route import Sortie, Stop, Upload
@@ -179,9 +181,7 @@ class _Search:
         return None
 
     def certified(self, plan: Plan, hovering: Plan) -> Plan:
-        # A bound for more sorties holds for fewer.
-        bounds_s = (each for count, each in self._bounds_s if count >= len(plan.sorties))
-        bound_s = min(max(bounds_s, default=0.0), plan.value_s)
+        bound_s = best_bound_s(plan, self._bounds_s)
         is_proven = len(plan.sorties) == 1 and plan.value_s - bound_s <= _PROVEN_S
         warnings = (*plan.warnings, *self._reach.model.warnings, *long_flight_warnings(plan))
         return replace(

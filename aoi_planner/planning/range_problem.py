@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from aoi_planner.model import Floats
-from aoi_planner.planning.ordering import RESERVE
+from aoi_planner.planning.ordering import longest_sortie_s
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.relief import Relief
@@ -22,10 +22,6 @@ if TYPE_CHECKING:
 
 _DIRECTIONS, _TURNS, _DISTANCES = 36, 13, 9
 _INSIDE_M = 1e-4
-
-
-def longest_sortie_s(plan: Plan) -> float:
-    return (1 - RESERVE) * (plan.settings.flight.endurance_s or math.inf)
 
 
 def problems(
