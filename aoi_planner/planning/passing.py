@@ -1,12 +1,9 @@
 """Plan a field whose sensors have ranges: collect in passing, or several to a hover."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -29,10 +26,8 @@ from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.relief import Relief
 from aoi_planner.planning.route import Sortie, Stop, Upload
 from aoi_planner.planning.timing import hovering_in_turn, timed
-from aoi_planner.solvers import Progress
-
-if TYPE_CHECKING:
-    from aoi_planner.solvers.close_enough import CloseEnoughProblem, Tour
+from aoi_planner.solvers import Progress, close_enough
+from aoi_planner.solvers.close_enough import CloseEnoughProblem, Tour, solve_close_enough
 
 # Of a time limit, and of the time left after that. Fitting the route takes the rest.
 _HOVERING_SHARE, _SEARCH_SHARE = 0.1, 0.93
@@ -53,8 +48,6 @@ def collected_in_range(
 
     Raises InputError if a sensor fits in no sortie, or if the solver refuses.
     """
-    from aoi_planner.solvers import close_enough  # It loads numba.
-
     planner = plan.settings.planner
     if planner.solver == "dp":
         raise InputError(
@@ -201,8 +194,6 @@ class _Search:
         effort: float,
         time_share: float,
     ) -> tuple[Plan, list[Tour]]:
-        from aoi_planner.solvers.close_enough import solve_close_enough
-
         plan, planner = self._plan, self._plan.settings.planner
         # With a battery, a sortie may turn out too long, and the search begin again.
         share = time_share * _SEARCH_SHARE / (1 + math.isfinite(problem.limit_s))

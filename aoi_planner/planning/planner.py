@@ -18,7 +18,7 @@ from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import lay_out
 from aoi_planner.planning.way_home import return_warnings
 from aoi_planner.settings import Settings
-from aoi_planner.solvers import MAX_SENSORS, Progress
+from aoi_planner.solvers import MAX_SENSORS, Progress, close_enough
 
 _OPTIONAL_NUMBERS = ("data_bytes", "tx_power_w", "range_m", "elevation_m")
 
@@ -126,10 +126,8 @@ def is_compiled(settings: Settings | None = None, field: Field | None = None) ->
 def _solvers(settings: Settings, field: Field | None) -> Iterator[ModuleType]:
     yield solvers
     if settings.flight.endurance_s is not None:
-        from aoi_planner.solvers import sorties
+        from aoi_planner.solvers import sorties  # It loads numba.
 
         yield sorties
     if settings.radio.range_m or (field and any(sensor.range_m for sensor in field.sensors)):
-        from aoi_planner.solvers import close_enough
-
         yield close_enough

@@ -1,11 +1,8 @@
 """A field with ranges, as the numbers that the close-enough solver works on."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,9 +13,7 @@ from aoi_planner.planning.reach import Reach
 from aoi_planner.planning.relief import Relief
 from aoi_planner.planning.route import Stop
 from aoi_planner.planning.windows import upload_s
-
-if TYPE_CHECKING:
-    from aoi_planner.solvers.close_enough import CloseEnoughProblem
+from aoi_planner.solvers.close_enough import CloseEnoughProblem
 
 _DIRECTIONS, _TURNS, _DISTANCES = 36, 13, 9
 _INSIDE_M = 1e-4
@@ -28,8 +23,6 @@ def problems(
     plan: Plan, reach: Reach, stops: Sequence[Stop]
 ) -> tuple[CloseEnoughProblem, CloseEnoughProblem]:
     """Return the problem to search, and one so generous that its bound holds for any plan."""
-    from aoi_planner.solvers.close_enough import CloseEnoughProblem
-
     model, relief, hover = reach.model, Relief(plan), plan.settings.hover
     radii_m = np.array([_search_radius_m(stop, reach, relief) for stop in stops])
     at_rest = np.array([reach.needs_rest(stop) for stop in stops])
