@@ -7,8 +7,8 @@ from aoi_planner.settings import RadioSettings
 _DB_PER_DOUBLING = 10 * math.log10(2)
 
 
-def link_rate_bps(radio: RadioSettings, height_m: float, tx_power_w: float) -> float:
-    """Return the useful rate of a sensor `height_m` (above 0) below the vehicle.
+def link_rate_bps(radio: RadioSettings, distance_m: float, tx_power_w: float) -> float:
+    """Return the useful rate of a sensor `distance_m` (above 0) from the vehicle.
 
     This is Shannon's rate over a free-space channel, times `radio.efficiency`, and at most
     `radio.max_rate_bps`. It is 0 for a sensor that does not transmit.
@@ -17,7 +17,7 @@ def link_rate_bps(radio: RadioSettings, height_m: float, tx_power_w: float) -> f
         return 0.0
     # In decibels, since extreme settings would overflow as plain ratios.
     tx_power_dbm = 10 * math.log10(tx_power_w) + 30
-    received_dbm = tx_power_dbm + radio.reference_gain_db - 20 * math.log10(height_m)
+    received_dbm = tx_power_dbm + radio.reference_gain_db - 20 * math.log10(distance_m)
     log2_snr = (received_dbm - radio.noise_dbm) / _DB_PER_DOUBLING
     bits_per_hz = max(log2_snr, 0.0) + math.log1p(2 ** -abs(log2_snr)) / math.log(2)
     rate_bps = radio.efficiency * radio.bandwidth_hz * bits_per_hz

@@ -36,8 +36,8 @@ class Plan:
     `sortie_times_s` run from arming to touchdown, with the longest hovers allowed. `speed_mps` is
     the speed to command, after any cap. `field_id` is the same for the same sensors, whatever
     the settings and wherever home is. With ranges, the bound is on any plan that uses them.
-    `route` has each sortie's waypoints and uploads; unless it
-    is given for these very stops, it is a hover above each.
+    `route` has each sortie's waypoints and uploads; unless it is given for these very stops, it
+    is a hover above each.
     """
 
     stops: tuple[Stop, ...]

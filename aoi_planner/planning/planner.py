@@ -46,12 +46,12 @@ def plan_field(
     plan, ground = _laid_out(field, settings.with_words_read(), home, vehicle)
     plan = _heeding(plan, hover_findings(plan, ground))
     check_access(plan)
-    plan = routed(plan, cancel, progress)
+    plan = _routed(plan, cancel, progress)
     plan = _heeding(plan, leg_findings(plan, ground))
     return _heeding(plan, Findings(warnings=list(return_warnings(plan))))
 
 
-def routed(
+def _routed(
     plan: Plan,
     cancel: Callable[[], bool] | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -67,7 +67,7 @@ def plan_in_hindsight(
     plan, ground = _laid_out(field, settings, home, vehicle)
     found = hover_findings(plan, ground)
     check_access(plan)
-    return routed(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
+    return _routed(_heeding(plan, Findings(warnings=found.refusals + found.warnings)))
 
 
 def _check_types(field: Field, settings: Settings, home: GeoPoint | None, vehicle: Vehicle) -> None:

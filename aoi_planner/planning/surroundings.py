@@ -74,7 +74,7 @@ def with_surroundings(plan: Plan) -> Plan:
     return replace(plan, surroundings=read) if read else plan
 
 
-def stray_m(flight: FlightSettings, vehicle: Vehicle) -> float:
+def _stray_m(flight: FlightSettings, vehicle: Vehicle) -> float:
     """Return how far from a leg the vehicle may fly. The paper's never leaves it."""
     if flight.motion == "constant":
         return 0.0
@@ -94,7 +94,7 @@ def airspace_for(
 ) -> Airspace | None:
     if home is None or not (surroundings or vehicle.fence):
         return None
-    own = fences_of(surroundings, vehicle), stray_m(flight, vehicle)
+    own = fences_of(surroundings, vehicle), _stray_m(flight, vehicle)
     return _airspace(surroundings, home, flight, *own, threading.get_ident())
 
 
@@ -104,10 +104,10 @@ def _airspace(
     home: GeoPoint,
     flight: FlightSettings,
     fences: tuple[Fence, ...],
-    stray: float,
+    stray_m: float,
     thread: int,  # Each has its own, as shapely's prepared shapes cannot be shared.
 ) -> Airspace:
-    return make_airspace(surroundings or Surroundings(home), fences, home, flight, stray)
+    return make_airspace(surroundings or Surroundings(home), fences, home, flight, stray_m)
 
 
 def route_m(airspace: Airspace, sortie: Sortie) -> Floats:
