@@ -1,10 +1,17 @@
-"""Judges the straight lines that the bridge's orders would have the vehicle fly off its route."""
+"""Holds a route, and the straight lines that our orders would add to it, to fences and ground."""
 
 import numpy as np
 
 from aoi_planner.errors import Code, FlightError, InputError
 from aoi_planner.mavlink import Fix
-from aoi_planner.planning import Plan, Waypoint, airspace_of, with_surroundings
+from aoi_planner.planning import Plan, Sortie, Waypoint, airspace_of, trespasses, with_surroundings
+
+
+def check_clear(plan: Plan, sortie: Sortie) -> None:
+    """Raises FlightError unless the route keeps clear of the fences and the ground."""
+    for clause, is_fence in trespasses(plan, sortie):
+        text = f"Not flying this mission: {clause}. Plan again for this vehicle."
+        raise FlightError(_breach_code(is_fence), text)
 
 
 class Lookout:
@@ -29,6 +36,10 @@ class Lookout:
         goal_m = airspace.point_m(goal.position, goal.altitude_m)
         away = (here_m - goal_m) * (1, 1, 0) / max(float(np.linalg.norm(here_m - goal_m)), 1.0)
         for breach in airspace.breaches(np.array([here_m + ahead_m * away, here_m, goal_m]), 0.0):
-            code = Code.FENCE_BREACH if breach.is_fence else Code.GROUND_CLEARANCE
-            return FlightError(code, f"the straight way there runs {breach.what}.")
+            text = f"the straight way there runs {breach.what}."
+            return FlightError(_breach_code(breach.is_fence), text)
         return None
+
+
+def _breach_code(is_fence: bool) -> Code:
+    return Code.FENCE_BREACH if is_fence else Code.GROUND_CLEARANCE

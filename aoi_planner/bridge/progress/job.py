@@ -6,6 +6,7 @@ import time
 from dataclasses import dataclass, field, replace
 
 from aoi_planner.autopilots import Vehicle
+from aoi_planner.bridge.lookout import check_clear
 from aoi_planner.bridge.progress.record import SortieRecord
 from aoi_planner.bridge.states import Change
 from aoi_planner.errors import Code, FlightError, InputError
@@ -16,11 +17,9 @@ from aoi_planner.planning import (
     Flown,
     FlownStop,
     Plan,
-    Sortie,
     Stop,
     remainder,
     timed,
-    trespasses,
     with_surroundings,
 )
 
@@ -78,7 +77,7 @@ class Job:
             self._timed = wanted, self._timed_for(vehicle, owed[0].sortie)
         sortie = self._timed[1]
         sortie = replace(sortie, home=home, route=(sortie.route[0].flown_from(home),))
-        _check_clear(sortie, sortie.route[0])
+        check_clear(sortie, sortie.route[0])
         endurance_s = sortie.settings.flight.endurance_s
         if endurance_s and sortie.flight_time_s > endurance_s:
             raise FlightError(
@@ -93,7 +92,7 @@ class Job:
             self.plan = with_surroundings(self.plan)
             plan, whole = replace(self.plan, vehicle=vehicle), self.plan.route[number - 1]
             # As it was sent, since fitting would lead it round a fence unasked.
-            _check_clear(plan, whole)
+            check_clear(plan, whole)
             return timed(plan, [remainder(plan, whole, self.results)])
         except InputError as error:
             raise FlightError(Code.BAD_MISSION, f"{error} Plan again for this vehicle.") from error
@@ -203,12 +202,6 @@ class Job:
         except FlightError:
             return False
         return True
-
-
-def _check_clear(plan: Plan, sortie: Sortie) -> None:
-    for clause, is_fence in trespasses(plan, sortie):
-        code = Code.FENCE_BREACH if is_fence else Code.GROUND_CLEARANCE
-        raise FlightError(code, f"Not flying this mission: {clause}. Plan again for this vehicle.")
 
 
 def _shape(plan: Plan) -> tuple[object, ...]:
