@@ -37,7 +37,7 @@ class Loader:
         self._noted: list[Notice] = []
         self._expected_mode = -1
 
-    def load(self, job: Job) -> Procedure[Plan]:
+    def _load(self, job: Job) -> Procedure[Plan]:
         """Upload the job's next sortie, to land where the vehicle's home is now."""
         self.sortie = None
         sortie = self._next_sortie(job)
@@ -48,7 +48,7 @@ class Loader:
     def prepare(self, job: Job) -> Procedure[None]:
         """Upload, and say all that is known to stand in the way of a start."""
         self._noted = []
-        yield from self._survey((yield from self.load(job)))
+        yield from self._survey((yield from self._load(job)))
 
     def clear_for_start(self, job: Job) -> Procedure[Plan]:
         """Return the sortie, on the vehicle and read back just now, if every check passes."""
@@ -61,7 +61,7 @@ class Loader:
         yield from self._survey(self._next_sortie(job))
         fresh, sortie = self._next_sortie(job), self.sortie
         if sortie is None or not _flies_the_same(sortie, fresh):
-            sortie = yield from self.load(job)
+            sortie = yield from self._load(job)
         elif difference := (yield from transfer.compare(self._channel, build_mission(sortie, 1))):
             self.sortie = None
             raise FlightError(

@@ -50,7 +50,7 @@ def start_problems(
     yield from _home_problems(telemetry, plan, safety)
 
 
-def setting_findings(connection: Connection, sortie: Plan | None) -> Iterator[Finding]:
+def _setting_findings(connection: Connection, sortie: Plan | None) -> Iterator[Finding]:
     telemetry = connection.telemetry
     errand = Errand(connection.own_system, 0.0, 0.0)
     if sortie:
@@ -61,7 +61,7 @@ def setting_findings(connection: Connection, sortie: Plan | None) -> Iterator[Fi
 
 
 def setting_problems(connection: Connection, sortie: Plan | None) -> Problems:
-    for finding in setting_findings(connection, sortie):
+    for finding in _setting_findings(connection, sortie):
         if finding.forbids_start:
             yield Code.VEHICLE_SETTING, finding.text
 
@@ -69,7 +69,7 @@ def setting_problems(connection: Connection, sortie: Plan | None) -> Problems:
 def notes(connection: Connection, sortie: Plan, safety: SafetySettings) -> Iterator[Notice]:
     """Yield what the operator should know before a start, though it forbids none."""
     telemetry, streams = connection.telemetry, connection.streams
-    for finding in setting_findings(connection, sortie):
+    for finding in _setting_findings(connection, sortie):
         if not finding.forbids_start:
             yield Notice(f"{finding.text}.")
     if streams.lags("GLOBAL_POSITION_INT") and (rate_hz := streams.rate_hz("GLOBAL_POSITION_INT")):

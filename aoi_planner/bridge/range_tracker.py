@@ -288,7 +288,7 @@ class RangeTracker(Tracker):
         goal = Waypoint(item.position, 0.0, 0.0, item.z, self.speed_mps)
         braking_s = self._reach.overrun_s - LATE_S
         assert fix is not None
-        return self.lookout.objection(fix, goal, braking_s * fix.ground_speed_mps)
+        return self._lookout.objection(fix, goal, braking_s * fix.ground_speed_mps)
 
     def _is_affordable(self, upload: Upload) -> bool:
         """Whether the battery covers this wait and the rest, were the bridge to die in it."""

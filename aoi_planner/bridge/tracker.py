@@ -34,8 +34,8 @@ class Tracker(abc.ABC):
     """`sortie` is a plan of one sortie. Its `events` collect for the caller to take."""
 
     def __init__(self, sortie: Plan, record: SortieRecord, *, seen_from_start: bool) -> None:
-        self.lookout = Lookout(sortie)
-        self.sortie = self.lookout.sortie
+        self._lookout = Lookout(sortie)
+        self.sortie = self._lookout.sortie
         self.record = record
         self.mission = build_mission(sortie, 1)
         self.landing = LandingDetector(record.airborne)
@@ -84,7 +84,7 @@ class Tracker(abc.ABC):
         fix, at = self.record.last_fix, self.mission.waypoint_at(self.resume_seq)
         if not (fix and at and self.record.airborne):
             return None
-        return self.lookout.objection(fix, self.sortie.route[0].waypoints[at])
+        return self._lookout.objection(fix, self.sortie.route[0].waypoints[at])
 
     @abc.abstractmethod
     def restart_wait(self) -> None:

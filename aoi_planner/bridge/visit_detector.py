@@ -65,13 +65,13 @@ class VisitDetector:
         """Begin in the middle of a flight, of which nothing is known."""
         self._last = -math.inf, 0.0
 
-    def away_m(self, fix: Fix) -> float:
+    def _away_m(self, fix: Fix) -> float:
         """The larger of the horizontal and the vertical distance."""
         above_m = 0.0 if self._height_m is None else abs(fix.height_m - self._height_m)
         return max(distance_m(fix.position, self._place), above_m)
 
     def update(self, fix: Fix) -> None:
-        away_m = self.away_m(fix)
+        away_m = self._away_m(fix)
         self._speed_mps = max(self._speed_mps, fix.speed_mps)
         if self._last:
             self._allow_for_gap(*self._last, fix.time_s, away_m)

@@ -18,7 +18,7 @@ from aoi_planner.mavlink.telemetry import (
 )
 from aoi_planner.mavlink.wire import Message, mavlink, sender
 
-LINK_TIMEOUT_S = 3.5
+_LINK_TIMEOUT_S = 3.5
 _HEARTBEAT_PERIOD_S = 1.0
 _LISTEN_S = 1.3  # Long enough to hear every vehicle on the link once.
 _LATEST_S = 1.0  # No packet is held up for longer.
@@ -102,7 +102,7 @@ class Connection:
             self._choose()
         if not self.up:
             return
-        if now_s - self._heard_s > LINK_TIMEOUT_S:
+        if now_s - self._heard_s > _LINK_TIMEOUT_S:
             self.up, self.ready, self.problem = False, False, None
             self._setup.cancel()
             self._notify(Notice("The link to the vehicle is lost; reconnecting."))

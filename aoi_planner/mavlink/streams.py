@@ -11,7 +11,7 @@ from aoi_planner.mavlink.telemetry import Telemetry
 from aoi_planner.mavlink.wire import mavlink, message_id
 
 # About 1.3 kB/s in all: a quarter of a 57600 baud link.
-RATES_HZ = {
+_RATES_HZ = {
     "GLOBAL_POSITION_INT": 10.0,
     "MISSION_CURRENT": 5.0,
     "EXTENDED_SYS_STATE": 5.0,
@@ -38,7 +38,7 @@ class Streams:
         self._channel, self._telemetry = channel, telemetry
         self._wanted_hz = {
             kind: rate_hz
-            for kind, rate_hz in RATES_HZ.items()
+            for kind, rate_hz in _RATES_HZ.items()
             if kind not in telemetry.profile.reports.self_paced
         }
         self._tallies: deque[tuple[float, dict[str, int]]] = deque()
@@ -84,6 +84,6 @@ class Streams:
     def _tally(self) -> None:
         clock_s, tallies = self._telemetry.clock_s, self._tallies
         if clock_s and not (tallies and clock_s <= tallies[-1][0]):
-            tallies.append((clock_s, {kind: self._telemetry.counts[kind] for kind in RATES_HZ}))
+            tallies.append((clock_s, {kind: self._telemetry.counts[kind] for kind in _RATES_HZ}))
         while len(tallies) > 2 and clock_s - tallies[1][0] >= _WINDOW_S:
             tallies.popleft()

@@ -10,6 +10,7 @@ from typing import NamedTuple
 STEP_S = 0.05
 GRAVITY_MPS2 = 9.80665
 _TILT_LAG_S = 0.15
+_YAW_RATE_RAD_S = 1.0
 
 # A horizontal position and a height.
 Place = tuple[complex, float]
@@ -130,10 +131,10 @@ class Airframe:
         self.position_m += (self.velocity_mps + gained_mps / 2) * STEP_S
         self.velocity_mps += gained_mps
 
-    def turn_to(self, heading_rad: float, rate_rad_s: float = 1.0) -> float:
+    def turn_to(self, heading_rad: float) -> float:
         """Turn for one step, clockwise from north, and return the angle still to go."""
         left_rad = math.remainder(heading_rad - self.heading_rad, math.tau)
-        most_rad = rate_rad_s * STEP_S
+        most_rad = _YAW_RATE_RAD_S * STEP_S
         self.heading_rad += max(-most_rad, min(most_rad, left_rad))
         return abs(left_rad)
 

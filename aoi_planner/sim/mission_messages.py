@@ -58,7 +58,7 @@ def item_message(
     )
 
 
-def ack(to: Address, result: int, mission_type: int = 0) -> Message:
+def ack(to: Address, result: int, mission_type: int) -> Message:
     return mavlink.MAVLink_mission_ack_message(*to, result, mission_type)
 
 

@@ -62,10 +62,7 @@ class Px4Motion:
 
     def follow(self, course: Course) -> None:
         parameters, airframe = self._parameters, self._airframe
-        cruise_mps = min(
-            self.cruise_mps or parameters["MPC_XY_CRUISE"], parameters["MPC_XY_VEL_MAX"]
-        )
-        velocity_mps, climb_mps = course.velocity_mps(cruise_mps, self._is_climbing)
+        velocity_mps, climb_mps = course.velocity_mps(self._top_mps(), self._is_climbing)
         self._straight_mps, self._is_climbing = course.straight_mps, climb_mps > 0
         across, up = airframe.across, airframe.up
         x, v, a = across.position_m, across.velocity_mps, across.acceleration_mps2
@@ -146,11 +143,7 @@ class Px4Motion:
         accel_mps2, jerk_mps3 = parameters["MPC_ACC_HOR"], parameters["MPC_JERK_AUTO"]
         way_m = point_m - setpoint.position_m
         distance_m, direction = abs(way_m), unit(way_m)
-        speed_mps = min(
-            self.cruise_mps or parameters["MPC_XY_CRUISE"],
-            parameters["MPC_XY_VEL_MAX"],
-            approach_mps(distance_m, 0.0, accel_mps2, jerk_mps3),
-        )
+        speed_mps = min(self._top_mps(), approach_mps(distance_m, 0.0, accel_mps2, jerk_mps3))
         moving_mps = abs(setpoint.velocity_mps)
         is_turning = (
             moving_mps > 0.2
@@ -167,6 +160,10 @@ class Px4Motion:
         else:
             self._straight_mps = speed_mps
         return direction * speed_mps, distance_m
+
+    def _top_mps(self) -> float:
+        parameters = self._parameters
+        return min(self.cruise_mps or parameters["MPC_XY_CRUISE"], parameters["MPC_XY_VEL_MAX"])
 
     def _accel_z_mps2(self, upwards: float) -> float:
         return self._parameters["MPC_ACC_UP_MAX" if upwards > 0 else "MPC_ACC_DOWN_MAX"]
