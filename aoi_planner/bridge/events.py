@@ -12,7 +12,7 @@ from aoi_planner.planning import Flown, Plan, Stop
 
 @dataclass(frozen=True)
 class Status:
-    """`target` is the sensor being flown to or hovered over; the id lists cover every sortie.
+    """`target` is the sensor being flown to or visited; the id lists cover every sortie.
 
     `refusal` answers the latest request or mission, if that was refused.
     """
@@ -43,7 +43,7 @@ class VehicleFound:
 
 @dataclass(frozen=True)
 class Visit:
-    """A hover began or ended at `time_s` on the autopilot's clock.
+    """A visit, hovering or in range, began or ended at `time_s` on the autopilot's clock.
 
     `ground_m` is the sensor's height above home, as the plan has it.
     """

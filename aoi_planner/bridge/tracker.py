@@ -88,7 +88,7 @@ class Tracker(abc.ABC):
 
     @abc.abstractmethod
     def restart_wait(self) -> None:
-        """The flight was paused or resumed."""
+        """The flight was paused, resumed or sent home."""
 
     @property
     def remaining_s(self) -> float:

@@ -206,7 +206,7 @@ class Commander:
 
 
 def _hint(command: int, result: int) -> str:
-    """PX4 sends its reasons to ground stations only, so read what the code means."""
+    """PX4 sends text to ground stations only, so say what the code means."""
     if command == mavlink.MAV_CMD_MISSION_START and result == mavlink.MAV_RESULT_DENIED:
         return ": that is its answer to a mission that it finds infeasible, as outside a geofence"
     if command in (mavlink.MAV_CMD_MISSION_START, mavlink.MAV_CMD_COMPONENT_ARM_DISARM):

@@ -1,4 +1,4 @@
-"""Stand-ins: a PX4 or ArduPilot multicopter that speaks MAVLink, and sensors that speak HTTP."""
+"""The built-in vehicle, the simulated sensors, and how to start the real simulators."""
 
 from aoi_planner.sim.external import (
     GAZEBOS,

@@ -28,7 +28,7 @@ CRITICAL: int = mavlink.MAV_SEVERITY_CRITICAL
 WARNING: int = mavlink.MAV_SEVERITY_WARNING
 NOTICE: int = mavlink.MAV_SEVERITY_NOTICE
 INFO: int = mavlink.MAV_SEVERITY_INFO
-FORCE = 21196
+FORCE = 21196  # As param2 of a disarm, it works in the air too.
 _TEXT_BYTES = 50
 
 

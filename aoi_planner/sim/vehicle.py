@@ -18,8 +18,8 @@ from aoi_planner.sim.px4.onboard import OnboardPort
 AUTOPILOT_COMPONENT = 1
 _UID = 0x3436_5110_0029_0041
 _BATTERY_S = 3600.0
-# The longest stride on the ground, in steps; the shortest protocol timer is 0.25 s.
-_GROUND_STRIDE = 5
+# The longest on the ground; the shortest protocol timer is 0.25 s.
+_GROUND_STRIDE_STEPS = 5
 _KEPT_LISTS = (
     mavlink.MAV_MISSION_TYPE_MISSION,
     mavlink.MAV_MISSION_TYPE_FENCE,
@@ -197,7 +197,7 @@ class SimVehicle(Faults):
 
     def _ground_stride(self, last_step: int) -> int:
         until_stream = round(min(self._next_stream_s / STEP_S, last_step)) - self._steps
-        return max(1, min(until_stream, _GROUND_STRIDE))
+        return max(1, min(until_stream, _GROUND_STRIDE_STEPS))
 
     def _step(self) -> None:
         firmware, hardware = self._firmware, self._hardware
