@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from aoi_planner.mavlink.wire import mavlink
-from support.raw_client import order, raw_client
+from support.raw_client import order
 from support.sitl import KINDS
 
 px4 = pytest.mark.parametrize("client", ["sim-px4", "px4"], indirect=True)
@@ -13,12 +13,6 @@ ardupilot = pytest.mark.parametrize("client", ["sim-ardupilot", "ardupilot"], in
 both = pytest.mark.parametrize("client", KINDS, indirect=True)
 # Three right angles, with room to reach 8 m/s between them.
 SQUARE = ((90, 0), (90, 90), (0, 90))
-
-
-@pytest.fixture
-def client(request, tmp_path):
-    with raw_client(request.param, tmp_path) as ready:
-        yield ready
 
 
 def speed(speed_mps):

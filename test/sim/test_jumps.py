@@ -3,19 +3,13 @@
 import pytest
 
 from aoi_planner.mavlink.wire import mavlink
-from support.raw_client import order, raw_client
+from support.raw_client import order
 from support.sitl import KINDS
 
 px4 = pytest.mark.parametrize("client", ["sim-px4", "px4"], indirect=True)
 ardupilot = pytest.mark.parametrize("client", ["sim-ardupilot", "ardupilot"], indirect=True)
 both = pytest.mark.parametrize("client", KINDS, indirect=True)
 built_in = pytest.mark.parametrize("client", ["sim-px4", "sim-ardupilot"], indirect=True)
-
-
-@pytest.fixture
-def client(request, tmp_path):
-    with raw_client(request.param, tmp_path) as ready:
-        yield ready
 
 
 def jump(target, repeats):
