@@ -1,14 +1,14 @@
 """The whole pipeline on the built-in vehicle, with simulated sensors."""
 
-from launch import Action, LaunchContext, LaunchDescription
+from launch import Action, LaunchDescription
 from launch_ros.substitutions import ExecutableInPackage
 
 from aoi_planner.autopilots import PROFILES
 from aoi_planner.bridge import default_state_folder
 from aoi_planner.mavlink import free_port
 from aoi_planner.nodes.launching import (
+    Inputs,
     argument,
-    configured,
     description,
     scratch_folder,
     simulated_pipeline,
@@ -18,11 +18,11 @@ from aoi_planner.nodes.launching import (
 from aoi_planner.sim import Command
 
 
-def _actions(context: LaunchContext) -> list[Action]:
-    given = context.launch_configurations
+def _actions(inputs: Inputs) -> list[Action]:
+    given = inputs.arguments
     address = f"127.0.0.1:{free_port()}"
     arguments = [
-        ExecutableInPackage("aoi-planner", "aoi_planner").perform(context),
+        ExecutableInPackage("aoi-planner", "aoi_planner").perform(inputs.context),
         "sim",
         f"--listen=tcpin:{address}",
         f"--autopilot={given['autopilot']}",
@@ -35,10 +35,10 @@ def _actions(context: LaunchContext) -> list[Action]:
         "hover.until_upload": "true",
         "bridge.state_directory": scratch_folder(),
     }
-    own = configured(context)
+    own = inputs.settings
     if not (own.collector.directory or own.bridge.state_directory):  # The scratch folder goes.
         parameters["collector.directory"] = str(default_state_folder() / "demo" / "data")
-    return [vehicle, *simulated_pipeline(context, parameters)]
+    return [vehicle, *simulated_pipeline(inputs, parameters)]
 
 
 def generate_launch_description() -> LaunchDescription:

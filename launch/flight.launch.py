@@ -1,14 +1,14 @@
 """A real vehicle, from its companion computer. Nothing arms until ~/start is called."""
 
-from launch import LaunchContext, LaunchDescription
+from launch import LaunchDescription
 from launch_ros.actions import Node
 
-from aoi_planner.nodes.launching import argument, description, pipeline, shared_arguments
+from aoi_planner.nodes.launching import Inputs, argument, description, pipeline, shared_arguments
 
 
-def _nodes(context: LaunchContext) -> list[Node]:
-    given = context.launch_configurations
-    return pipeline(context, {"connect": given["connect"], "home": given["home"]})
+def _nodes(inputs: Inputs) -> list[Node]:
+    given = inputs.arguments
+    return pipeline(inputs, {"connect": given["connect"], "home": given["home"]})
 
 
 def generate_launch_description() -> LaunchDescription:

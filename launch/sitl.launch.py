@@ -4,12 +4,13 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from launch import Action, LaunchContext, LaunchDescription
+from launch import Action, LaunchDescription
 
 from aoi_planner.bridge import default_state_folder
 from aoi_planner.field import DEMO_HOME, parse_position
 from aoi_planner.nodes.launching import (
     LOCATION,
+    Inputs,
     argument,
     description,
     scratch_folder,
@@ -21,15 +22,15 @@ from aoi_planner.nodes.launching import (
 from aoi_planner.sim import GAZEBOS, SIMULATORS, companion_url, simulator_command
 
 
-def _actions(context: LaunchContext) -> list[Action]:
-    given = context.launch_configurations
+def _actions(inputs: Inputs) -> list[Action]:
+    given = inputs.arguments
     simulator = given["simulator"]
     parameters = {
         "connect": given["connect"] or companion_url(simulator),
         # A rehearsal's progress must not count for the real field.
         "bridge.state_directory": str(default_state_folder() / "sitl"),
     }
-    nodes = simulated_pipeline(context, parameters)
+    nodes = simulated_pipeline(inputs, parameters)
     if not given["binary"]:
         usual = {"location": LOCATION, "headless": "false", "world": "", "defaults": _defaults()}
         for name in (name for name, text in usual.items() if given[name] != text):

@@ -9,6 +9,7 @@ import signal
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,7 @@ from aoi_planner.mavlink import free_port
 from aoi_planner.settings import (
     NODE_PARAMETERS,
     SCHEMA,
-    Settings,
+    Configuration,
     load_configuration,
     parse_assignments,
 )
@@ -42,8 +43,38 @@ LOCATION = f"{DEMO_HOME.latitude_deg},{DEMO_HOME.longitude_deg}"
 _SWITCH = ["true", "false"]
 
 
+class Inputs:
+    """What the user gives a launch: its arguments, its `files`, and what `set` has `assigned`.
+
+    `settings` are those of both, less what cannot be read: the nodes say what is wrong with that.
+    """
+
+    def __init__(self, context: LaunchContext) -> None:
+        self.context = context
+        self.arguments: Mapping[str, str] = context.launch_configurations
+        self.assigned = _assignments(self.arguments["set"])
+        self.files, self.has_every_file = Configuration(), True
+        configs = filter(None, map(str.strip, self.arguments["config"].split(",")))
+        for config in (*configs, self.arguments["params_file"]):
+            try:
+                self._add(load_configuration(config))
+            except InputError:  # It may be sound, and give each node its own values.
+                self.has_every_file = False
+        self.settings = self.files.settings
+        for key, text in self.assigned.items():
+            with suppress(InputError):
+                self.settings = self.settings.updated({key: text})
+
+    def _add(self, found: Configuration) -> None:
+        values = found.settings.as_dict()
+        self.files = replace(
+            self.files.updated({key: values[key] for key in found.given}),
+            node_parameters={**self.files.node_parameters, **found.node_parameters},
+        )
+
+
 def description(
-    arguments: Sequence[DeclareLaunchArgument], actions: Callable[[LaunchContext], Sequence[Any]]
+    arguments: Sequence[DeclareLaunchArgument], actions: Callable[[Inputs], Sequence[Any]]
 ) -> LaunchDescription:
     """`ros2 launch` takes any argument in silence, so warn of those that look meant for us."""
 
@@ -55,7 +86,7 @@ def description(
                 warn(f"There is no argument {name}; did you mean {close[0]}?")
             elif name in SCHEMA or name in NODE_PARAMETERS:
                 warn(f"There is no argument {name}; give it to the nodes as set:={name}=VALUE.")
-        made = actions(context)
+        made = actions(Inputs(context))
         if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, _interrupt_outside_launch)
         return made
@@ -127,16 +158,16 @@ def simulator_process(name: str, command: Command, folder: str | None = None) ->
     )
 
 
-def pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node]:
+def pipeline(inputs: Inputs, parameters: Mapping[str, str]) -> list[Node]:
     """Return the map, planner, bridge and any collector. With no field, the user has the map."""
-    given = context.launch_configurations
+    given = inputs.arguments
     parameters = {**parameters, "field_file": given["field"]}
-    for warning in _overruled(given, parameters):
+    for warning in _overruled(inputs, parameters):
         warn(warning)
     names = ["map_node"] * bool(given["field"]) + ["planner_node", "bridge_node"]
-    if "collector.url" in parameters or configured(context).collector.is_on:
+    if "collector.url" in parameters or inputs.settings.collector.is_on:
         names.append("collector_node")
-    nodes = [_node(context, name, parameters) for name in names]
+    nodes = [_node(inputs, name, parameters) for name in names]
     if given["rviz"] == "true":
         nodes.append(
             Node(
@@ -149,13 +180,13 @@ def pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Node
     return nodes
 
 
-def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) -> list[Any]:
+def simulated_pipeline(inputs: Inputs, parameters: Mapping[str, str]) -> list[Any]:
     """Add the simulated sensors and, with `start`, the operator."""
-    given = context.launch_configurations
+    given = inputs.arguments
     parameters = {**parameters, "speedup": given["speedup"], "silent": given["silent"]}
     parameters.update(slow=given["slow"], cutting=given["cutting"])
     names = ["sensor_node"] + ["operator_node"] * (given["start"] == "true")
-    if configured(context).collector.is_on:  # Its sensors are the user's own.
+    if inputs.settings.collector.is_on:  # Its sensors are the user's own.
         names.remove("sensor_node")
         usual = {"collect": "false", "silent": "", "slow": "", "cutting": ""}
         for name in (name for name, text in usual.items() if given[name] != text):
@@ -163,24 +194,9 @@ def simulated_pipeline(context: LaunchContext, parameters: Mapping[str, str]) ->
     elif given["collect"] == "true":
         parameters["port"] = str(free_port())
         parameters["collector.url"] = f"http://127.0.0.1:{parameters['port']}/{{id}}"
-    nodes = {name: _node(context, name, parameters) for name in names}
+    nodes = {name: _node(inputs, name, parameters) for name in names}
     ending = [_ending_shown_last(nodes["operator_node"])] if "operator_node" in nodes else []
-    return [*ending, *pipeline(context, parameters), *nodes.values()]
-
-
-def configured(context: LaunchContext) -> Settings:
-    """Return the settings that the user gives, as far as one reading of the files shows them."""
-    given, settings = context.launch_configurations, Settings()
-    # One by one, as the nodes say what is wrong, and a file may give each node its own values.
-    for config in (*_configs(given), given["params_file"]):
-        with suppress(InputError):
-            found = load_configuration(config)
-            values = found.settings.as_dict()
-            settings = settings.updated({key: values[key] for key in found.given})
-    for key, text in _assignments(given).items():
-        with suppress(InputError):
-            settings = settings.updated({key: text})
-    return settings
+    return [*ending, *pipeline(inputs, parameters), *nodes.values()]
 
 
 def _end_launch(name: str) -> Callable[[Any, LaunchContext], Any]:
@@ -203,13 +219,9 @@ def _ending_shown_last(operator: Node) -> RegisterEventHandler:
     )
 
 
-def _configs(given: Mapping[str, str]) -> list[str]:
-    return [name.strip() for name in given["config"].split(",") if name.strip()]
-
-
-def _assignments(given: Mapping[str, str]) -> dict[str, str]:
+def _assignments(line: str) -> dict[str, str]:
     texts: list[str] = []
-    for space, word in re.findall(r"(\s*)(\S+)", given["set"]):
+    for space, word in re.findall(r"(\s*)(\S+)", line):
         is_key = word.partition("=")[0] in (*SCHEMA, *NODE_PARAMETERS)
         if texts and texts[-1].startswith("collector.command=") and not is_key:
             texts[-1] += space + word  # A command runs on to the next setting.
@@ -222,17 +234,15 @@ def _assignments(given: Mapping[str, str]) -> dict[str, str]:
     return values
 
 
-def _overruled(given: Mapping[str, str], parameters: Mapping[str, str]) -> Iterator[str]:
+def _overruled(inputs: Inputs, parameters: Mapping[str, str]) -> Iterator[str]:
     """Name what the user's files give in vain, as the launch file's own values win over them."""
-    assigned = _assignments(given)
+    given, files, assigned = inputs.arguments, inputs.files, inputs.assigned
     if "use_sim_time" in assigned:
         yield "use_sim_time in set:= is not read; give it as use_sim_time:=."
-    try:
-        files = load_configuration(*_configs(given), given["params_file"])
-        ours = {key: text for key, text in parameters.items() if text and key not in assigned}
-        settings = files.settings.updated({key: ours[key] for key in ours if key in SCHEMA})
-    except InputError:  # The nodes say what is wrong, if it is for them too.
+    if not inputs.has_every_file:
         return
+    ours = {key: text for key, text in parameters.items() if text and key not in assigned}
+    settings = files.settings.updated({key: ours[key] for key in ours if key in SCHEMA})
     before, after = files.settings.as_dict(), settings.as_dict()
     for key in sorted(key for key in files.given if before[key] != after[key]):
         yield f"This launch file sets {key} to {ours[key]}, over your files; give it in set:=."
@@ -244,15 +254,15 @@ def _overruled(given: Mapping[str, str], parameters: Mapping[str, str]) -> Itera
         yield "field_file is not read, as only field:= starts the map node; give it there."
 
 
-def _node(context: LaunchContext, name: str, parameters: Mapping[str, str]) -> Node:
-    given = context.launch_configurations
+def _node(inputs: Inputs, name: str, parameters: Mapping[str, str]) -> Node:
+    given = inputs.arguments
     # Only its own, or the node would log the rest as unread. The operator needs the bridge's link.
     own = {
         key: text
         for key, text in parameters.items()
         if key in SCHEMA or name in NODE_PARAMETERS[key] or name == "operator_node"
     }
-    texts = {**own, "config": given["config"], **_assignments(given)}
+    texts = {**own, "config": given["config"], **inputs.assigned}
     values: dict[str, Any] = {
         key: ParameterValue(text, value_type=str) for key, text in texts.items() if text
     }
