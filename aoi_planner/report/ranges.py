@@ -49,6 +49,11 @@ def list_stretches(plan: Plan) -> list[Stretch]:
     return stretches
 
 
+def objective_age_s(objective: str, result: object) -> float:
+    """As `Plan.value_s`, for any objective, and for a flight's or a baseline's ages too."""
+    return float(getattr(result, f"{objective}_age_s"))
+
+
 def gain_words(plan: Plan) -> str:
     """Say how the objective compares with a hover above each sensor, as "70% lower"; or nothing.
 
@@ -56,9 +61,6 @@ def gain_words(plan: Plan) -> str:
     """
     if plan.hovering is None:
         return ""
-    own_s, hovering_s = (
-        each.max_age_s if plan.objective == "max" else each.average_age_s
-        for each in (plan, plan.hovering)
-    )
-    percent = round(100 * (own_s / hovering_s - 1)) if hovering_s > 0 else 0
+    hovering_s = objective_age_s(plan.objective, plan.hovering)
+    percent = round(100 * (plan.value_s / hovering_s - 1)) if hovering_s > 0 else 0
     return f"{abs(percent)}% {'lower' if percent < 0 else 'higher'}" if percent else "the same"

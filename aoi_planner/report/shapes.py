@@ -47,8 +47,10 @@ def without(shape: Shape, bounds: Bounds) -> Shape:
     return box(*bounds) - shape
 
 
-def simplified(shapes: Sequence[Shape], tolerance: float, most_corners: int) -> list[list[Corners]]:
-    """Return each shape's rings, true to `tolerance` unless that takes more than `most_corners`.
+def simplified(
+    shapes: Sequence[Shape], tolerance_m: float, most_corners: int
+) -> list[list[Corners]]:
+    """Return each shape's rings, true to `tolerance_m` unless that takes over `most_corners`.
 
     Holes too small to see are left out, but a zone never is.
     """
@@ -64,9 +66,12 @@ def simplified(shapes: Sequence[Shape], tolerance: float, most_corners: int) -> 
     for _ in range(_COARSER_TRIES):
         lines = [
             [
-                (line.simplify(min(tolerance, _size(line) / 5), preserve_topology=False), is_hole)
+                (
+                    line.simplify(min(tolerance_m, _size_m(line) / 5), preserve_topology=False),
+                    is_hole,
+                )
                 for line, is_hole in own
-                if not is_hole or _size(line) > 2 * tolerance
+                if not is_hole or _size_m(line) > 2 * tolerance_m
             ]
             for own in lines
         ]
@@ -75,7 +80,7 @@ def simplified(shapes: Sequence[Shape], tolerance: float, most_corners: int) -> 
             most_corners + 5 * len(shapes)
         ):
             break
-        tolerance *= 2
+        tolerance_m *= 2
     return [[list(line.coords) for line, _ in own] for own in lines]
 
 
@@ -107,6 +112,6 @@ def _polygons(shape: Shape) -> Iterator[Shape]:
         yield from _polygons(part)
 
 
-def _size(line: Shape) -> float:
+def _size_m(line: Shape) -> float:
     west, south, east, north = line.bounds
     return float(max(east - west, north - south))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from aoi_planner.planning import COLLECTED, Flown, Plan
 from aoi_planner.report.heights import clearances_m, list_profiles, terrain_name
-from aoi_planner.report.ranges import gain_words, list_stretches
+from aoi_planner.report.ranges import gain_words, list_stretches, objective_age_s
 from aoi_planner.report.zones import fence_words, file_name
 
 if TYPE_CHECKING:  # `plan` should not wait for MAVLink to load.
@@ -84,8 +84,7 @@ def _surroundings_lines(plan: Plan) -> list[str]:
 
 
 def flown_table(flown: Flown) -> str:
-    stored = stored_line(flown)
-    has_sizes = bool(stored)
+    has_sizes = bool(flown.stored)
     rows = [["Sensor", "Predicted age s", "Flown age s", "Difference", *["Data"] * has_sizes]]
     rows[0].append("Outcome")
     for stop in flown.stops:
@@ -110,7 +109,7 @@ def gain_line(plan: Plan, flown: Flown) -> str:
     """Compare the flown ages with hovering's; "" unless each sensor has one, or with no ranges."""
     if plan.hovering is None or any(stop.flown_age_s is None for stop in flown.stops):
         return ""
-    flown_s, hovering_s = (getattr(e, f"{plan.objective}_age_s") for e in (flown, plan.hovering))
+    flown_s, hovering_s = (objective_age_s(plan.objective, e) for e in (flown, plan.hovering))
     return (
         f"The {plan.objective} age is {flown_s:.1f} s, against a predicted {hovering_s:.1f} s for "
         f"a hover above each sensor: {hovering_s / max(flown_s, 0.1):.1f} times as fresh."

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from aoi_planner.errors import InputError
 from aoi_planner.planning import Plan, ordered
+from aoi_planner.report.ranges import objective_age_s
 
 _SEARCH_S = 1.0
 
@@ -59,5 +60,4 @@ def _replanned(plan: Plan, objective: str, solver: str, time_limit_s: float) -> 
 
 
 def _rank(plan: Plan, objective: str) -> tuple[int, float]:
-    age_s = plan.max_age_s if objective == "max" else plan.average_age_s
-    return len(plan.sorties), round(age_s, 6)
+    return len(plan.sorties), round(objective_age_s(objective, plan), 6)
