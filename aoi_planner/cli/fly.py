@@ -36,24 +36,22 @@ _SPARE_S = 60.0
 
 def run(arguments: argparse.Namespace) -> None:
     inputs = Inputs.from_arguments(arguments)
-    log_note = fly(inputs, arguments.connect, arguments.start, arguments.restart, inputs.autopilot)
+    log_note = fly(inputs, arguments.connect, arguments.start, arguments.restart)
     if log_note:
         say(log_note)
 
 
-def fly(
-    inputs: Inputs, url: str, start: bool, restart: bool = False, autopilot: str | None = None
-) -> str:
+def fly(inputs: Inputs, url: str, start: bool, restart: bool = False) -> str:
     """Upload the next sortie and, with `start`, follow it to the ground. Say where its log is."""
     parse_url(url)
     inputs.compile_solvers()  # Before connecting, as it would starve the link's thread.
     follower, plan = _Follower(url, inputs), None
     try:
         found = follower.find_vehicle()
-        if autopilot not in (None, found.vehicle.autopilot):
+        if inputs.autopilot not in (None, found.vehicle.autopilot):
             raise FlightError(
                 Code.WRONG_AUTOPILOT,
-                f"The vehicle runs {found.vehicle.autopilot}, not {autopilot}.",
+                f"The vehicle runs {found.vehicle.autopilot}, not {inputs.autopilot}.",
             )
         _warn_of_surprises(inputs, found.home)
         plan = inputs.plan(found.vehicle, inputs.home or found.home)

@@ -1,4 +1,4 @@
-"""What the flags that `plan`, `fly` and `review` share ask for, checked before any work."""
+"""The field, settings and outputs that a subcommand is given, checked before any work."""
 
 import argparse
 from collections.abc import Callable, Iterator, Sequence
