@@ -90,8 +90,9 @@ def _flag_or_file(
 
 
 def _unused(arguments: argparse.Namespace, files: Configuration) -> Iterator[str]:
-    """Name the nodes' parameters for which this subcommand has no argument."""
-    taken = {*vars(arguments), "field_file"}
+    """Name the nodes' parameters that this subcommand neither reads nor has been given anew."""
+    read = ("home", "autopilot")
+    taken = {"field_file", *(key for key, flag in vars(arguments).items() if flag or key in read)}
     unused: dict[str, list[str]] = {}
     for name, found in files.node_parameters.items():
         if name not in taken:

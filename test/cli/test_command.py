@@ -6,7 +6,9 @@ import sys
 
 import pytest
 
+from aoi_planner.cli.inputs import Inputs
 from aoi_planner.cli.main import main
+from aoi_planner.cli.parser import parse_arguments
 from aoi_planner.mavlink.link import free_port
 from support.processes import ROOT, command
 from support.sitl import running_vehicle
@@ -81,6 +83,16 @@ def test_a_config_file_gives_the_autopilot_and_home_unless_a_flag_does(run, tmp_
     (tmp_path / "site.yaml").write_text("autopilot: ArduPilot\nhome: 47.398,8.546\nconnect: x")
     assert planned("") == ("ardupilot", 47.398)
     assert planned("--autopilot px4 --home 47.399,8.546") == ("px4", 47.399)
+
+
+def test_sensors_names_what_a_config_file_gives_in_vain(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "field.csv").write_text(FIELD)
+    (tmp_path / "site.yaml").write_text("silent: b\nport: 8080\nslow: b")
+    words = ["sensors", "field.csv", "--config", "site.yaml", "--slow", "c"]
+    Inputs.from_arguments(parse_arguments(words))
+    note = "Note: site.yaml: sensors has no use for the nodes' silent and port.\n"
+    assert capsys.readouterr().err == note
 
 
 @pytest.mark.parametrize(
@@ -171,7 +183,7 @@ def test_fly_refuses_a_home_that_the_sim_command_does_not_stand_at(tmp_path, com
         assert sim.interrupt() == 0
 
 
-@pytest.mark.parametrize("name", ["plan", "fly", "review", "sim", "demo"])
+@pytest.mark.parametrize("name", ["plan", "fly", "collect", "review", "sim", "sensors", "demo"])
 def test_help_carries_an_example(run, capsys, name):
     with pytest.raises(SystemExit):
         main([name, "--help"])
