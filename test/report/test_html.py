@@ -39,7 +39,7 @@ from aoi_planner.report.maps import route_geojson, route_kml
 from aoi_planner.settings import Settings
 from support.drawn_plan import drawn_plan
 from support.terrain import local_crs, write_model
-from support.zones import fenced, ring, square
+from support.zones import YARD, farm, fenced, ring, square
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), ""
@@ -93,6 +93,12 @@ def centre(group):
     return [float(part) for part in re.findall(r"-?[\d.]+", group.get("transform"))]
 
 
+def scale_of(drawing):
+    """Pixels to the metre, by the map's own scale bar."""
+    bar, label = having(drawing, "scale")
+    return float(re.search(r"h([\d.]+)", bar.get("d"))[1]) / float(text(label)[:-2])
+
+
 def planned(places, values=None, home=DEMO_HOME, **options):
     field = Field(tuple(Sensor(name, LocalPoint(*at)) for name, at in places.items()), **options)
     return plan_field(field, Settings().updated(values or {}), home=home)
@@ -135,8 +141,7 @@ def flight_of(plan):
 
 def test_the_map_is_to_scale_with_north_up(demo, pages):
     for drawing in having(parsed(pages["demo"]), "map"):
-        bar, label = having(drawing, "scale")
-        pixels_per_m = float(re.search(r"h([\d.]+)", bar.get("d"))[1]) / float(text(label)[:-2])
+        pixels_per_m = scale_of(drawing)
         home_x, home_y = centre(having(drawing, "home")[0])
         discs = having(drawing, "disc")
         assert [text(disc.find("text")) for disc in discs] == [str(n) for n in range(1, 15)]
@@ -211,8 +216,7 @@ def test_a_flight_shows_its_track_its_ages_and_what_was_missed(demo, pages):
 
 def test_ranges_and_uploads_are_drawn_to_scale_on_the_route(pages):
     for drawing in having(parsed(pages["ranges"]), "map"):
-        bar, label = having(drawing, "scale")
-        pixels_per_m = float(re.search(r"h([\d.]+)", bar.get("d"))[1]) / float(text(label)[:-2])
+        pixels_per_m = scale_of(drawing)
         home = centre(having(drawing, "home")[0])
         paths = {
             name: having(drawing, name)[0].get("d") for name in ("outbound", "stretches", "ranges")
@@ -300,16 +304,6 @@ def test_lightness_alone_tells_the_age_and_numbers_can_be_read():
         assert (light + 0.05) / (dark + 0.05) >= 4.4
 
 
-def farm():
-    plan = fenced(
-        Zone(MARKUP[2], False, (square(200, 150, 80), square(200, 150, 30))),
-        Zone("mast", False, (), to_geographic(DEMO_HOME, 60, 200), 25.0),
-        Zone("farm", True, (square(200, 150, 260),)),
-    )
-    limits = Fence("the vehicle's fence", max_range=Limit(600.0, "FENCE_RADIUS"))
-    return replace(plan, vehicle=Vehicle("ardupilot", fence=limits))
-
-
 @pytest.fixture
 def no_rivals(monkeypatch):
     alone = "aoi_planner.report.html.page.list_rivals"
@@ -317,11 +311,9 @@ def no_rivals(monkeypatch):
 
 
 def rings_m(drawing, path):
-    """Read a path of straight lines back into metres, by the map's own scale bar."""
-    bar, label = having(drawing, "scale")
-    pixels_per_m = float(re.search(r"h([\d.]+)", bar.get("d"))[1]) / float(text(label)[:-2])
+    """Read a path of straight lines back into metres."""
     home = centre(having(drawing, "home")[0])
-    return [(points - home) * (1, -1) / pixels_per_m for points in pixels(path)]
+    return [(points - home) * (1, -1) / scale_of(drawing) for points in pixels(path)]
 
 
 def operands(path):
@@ -345,7 +337,7 @@ def test_zones_are_drawn_to_scale_and_named_as_text():
     root = parsed(page)
     for drawing in having(root, "map"):
         yard, mast = having(drawing, "keep_out")
-        assert text(yard) == f"Keep out: {MARKUP[2]}, of farm.kml"
+        assert text(yard) == f"Keep out: {YARD}, of farm.kml"
         bounds_m = [Polygon(each).bounds for each in rings_m(drawing, yard)]
         expected_m = [(120, 70, 280, 230), (170, 120, 230, 180)]
         assert np.array(bounds_m) == pytest.approx(np.array(expected_m), abs=1)

@@ -4,33 +4,20 @@ import json
 import re
 import subprocess
 import sys
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
 from shapely.geometry import LinearRing, Point, shape
 
-from aoi_planner.airspace import Fence, Limit, Zone
+from aoi_planner.airspace import Zone
 from aoi_planner.airspace.fence_files import read_fence_file
-from aoi_planner.autopilots import Vehicle
-from aoi_planner.field import DEMO_HOME, GeoPoint, read_field, to_geographic, to_local
+from aoi_planner.field import DEMO_HOME, GeoPoint, read_field, to_local
 from aoi_planner.report import list_cages, plan_table, write_outputs
 from aoi_planner.report.maps import route_geojson, route_kml
 from support.drawn_plan import drawn_plan
-from support.zones import fenced, square
+from support.zones import YARD, farm, fenced, square
 
 KML = "{http://www.opengis.net/kml/2.2}"
-NAME = "</name>&amp;<b>"
-
-
-def farm():
-    plan = fenced(
-        Zone(NAME, False, (square(200, 150, 80), square(200, 150, 30))),
-        Zone("mast", False, (), to_geographic(DEMO_HOME, 60, 200), 25.0),
-        Zone("farm", True, (square(200, 150, 260),)),
-    )
-    limits = Fence("the vehicle's fence", max_range=Limit(600.0, "FENCE_RADIUS"))
-    return replace(plan, vehicle=Vehicle("ardupilot", fence=limits))
 
 
 def test_the_exports_add_the_zones_and_change_nothing_else():
@@ -39,7 +26,7 @@ def test_the_exports_add_the_zones_and_change_nothing_else():
     assert features[: len(plain)] == plain
     zones = features[len(plain) :]
     assert [zone["properties"] for zone in zones] == [
-        {"name": NAME, "kind": "keep_out", "source": "farm.kml"},
+        {"name": YARD, "kind": "keep_out", "source": "farm.kml"},
         {"name": "mast", "kind": "keep_out", "source": "farm.kml"},
         {"name": "farm", "kind": "keep_in", "source": "farm.kml"},
         {"name": "FENCE_RADIUS", "kind": "keep_in", "source": "the vehicle's fence"},

@@ -66,7 +66,8 @@ class Desk:
         self.told, self._receipts = [], queue.SimpleQueue()
         self.collector = Collector(Settings().updated(changes), self._on_told)
         sensors = [Sensor(k, LocalPoint(1, 1), address=v) for k, v in (addresses or {}).items()]
-        self.problem = self.collector.set_field(Field(tuple(sensors))) if sensors else ""
+        if sensors:
+            self.collector.set_field(Field(tuple(sensors)))
 
     def __enter__(self):
         self.collector.start()

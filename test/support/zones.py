@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
-from aoi_planner.airspace import Fence, Surroundings
+from aoi_planner.airspace import Fence, Limit, Surroundings, Zone
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import DEMO_HOME, to_geographic
 from support.drawn_plan import drawn_plan
+
+YARD = "</name></title></svg>&amp;<b>"
 
 
 def ring(*corners_m, home=DEMO_HOME):
@@ -20,3 +23,13 @@ def fenced(*zones, plan=None, **rest):
     plan = plan or drawn_plan()
     fence = Fence("/private/farm.kml", zones, **rest)
     return replace(plan, surroundings=Surroundings(plan.home, fence))
+
+
+def farm():
+    plan = fenced(
+        Zone(YARD, False, (square(200, 150, 80), square(200, 150, 30))),
+        Zone("mast", False, (), to_geographic(DEMO_HOME, 60, 200), 25.0),
+        Zone("farm", True, (square(200, 150, 260),)),
+    )
+    limits = Fence("the vehicle's fence", max_range=Limit(600.0, "FENCE_RADIUS"))
+    return replace(plan, vehicle=Vehicle("ardupilot", fence=limits))
