@@ -1,6 +1,6 @@
 # A sensor's turn began or ended: a hover above it (within 2 m, below 1 m/s) or, if it has a range,
-# its stretch within that. One at a time. Reliable, not latched.
-# With a range: its upload is due and the vehicle is in range, or that is over.
+# the time in which its upload is due and the vehicle is in range. One at a time.
+# Reliable, not latched.
 
 uint8 BEGAN=0
 uint8 ENDED=1
