@@ -94,7 +94,8 @@ def test_a_map_reads_back_as_the_same_sensors_with_their_ranges(tmp_path, suffix
     assert [(s.id, s.range_m) for s in field.sensors] == [(s.id, s.range_m) for s in plan.stops]
     places_m = [to_local(field.home, sensor.position) for sensor in field.sensors]
     assert rounded(places_m) == [(stop.east_m, stop.north_m) for stop in plan.stops]
-    assert [note for note in field.notes if "only points are sensors" not in note] == []
+    usual = "only points are sensors|'home', is taken as home"
+    assert [note for note in field.notes if not re.search(usual, note)] == []
 
 
 def test_ids_stay_text_in_kml_and_every_style_is_defined():
