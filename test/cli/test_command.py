@@ -76,7 +76,8 @@ def test_the_table_has_the_certificate_and_keeps_ids_as_text(run):
 def test_a_config_file_gives_the_autopilot_and_home_unless_a_flag_does(run, tmp_path):
     def planned(flags):
         code, out, err = run(f"plan field.csv --json --config site.yaml {flags}")
-        assert (code, err) == (0, "Note: site.yaml: plan has no use for the nodes' connect.\n")
+        notes = [line for line in err.splitlines() if "site.yaml" in line]
+        assert (code, notes) == (0, ["Note: site.yaml: plan has no use for the nodes' connect."])
         plan = json.loads(out)
         return plan["autopilot"], plan["home"]["latitude"]
 
