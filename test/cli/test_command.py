@@ -119,7 +119,7 @@ def test_a_waypoints_file_is_planned_for_ardupilot(run, tmp_path):
         ("", FIELD + "d,north,8.5\n", ["field.csv", "6", "north"]),
         ("", FIELD + "d,NaN,8.5\n", ["field.csv", "6", "NaN"]),
         ("", FIELD + "d,95,8.5\n", ["field.csv", "6", "95"]),
-        ("", FIELD + "b,47.397,8.5\n", ["field.csv", "6", "'b'"]),
+        ("", FIELD.replace("name", "id") + "b,47.397,8.5\n", ["field.csv", "6", "'b'"]),
         ("", "id,x,y,data_bytes\na,1,1,-5\n", ["field.csv", "2", "-5"]),
         ("", FIELD + "far,47.5,8.5\n", ["field.csv", "far", "flight.max_range_m"]),
         ("", "name,lat,lon\na,47,8\n", ["field.csv", "--home"]),
