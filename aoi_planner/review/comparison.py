@@ -79,8 +79,9 @@ def review_log(
         results = _hovered_stops(sorties, layout, plan)
     seen = seen_flight(plan, useful, has_legs=not is_bent)
     better, radio = seen.settings, None
-    if manifest and placed:
-        results = stored_stops(results, manifest, placed.tries, layout)
+    if manifest_path and manifest and placed:
+        folder = manifest_path if manifest_path.is_dir() else manifest_path.parent
+        results = stored_stops(results, manifest, folder.absolute(), placed.tries, layout)
         radio = seen_radio(placed, manifest, field, layout)
         better = {**better, **radio.settings}
     flown = Flown(

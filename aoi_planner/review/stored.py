@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from aoi_planner.collector import Entry, Manifest
 from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, FlownStop, Plan
@@ -10,7 +11,11 @@ from aoi_planner.review.logged_tries import Try
 
 
 def stored_stops(
-    results: Sequence[FlownStop], manifest: Manifest, tries: Sequence[Try], layout: Plan
+    results: Sequence[FlownStop],
+    manifest: Manifest,
+    folder: Path,
+    tries: Sequence[Try],
+    layout: Plan,
 ) -> list[FlownStop]:
     """Return `results`, then any other sensor that was tried in this log."""
     others = {each.sensor.id for each in tries} - {result.id for result in results}
@@ -21,13 +26,13 @@ def stored_stops(
     )
     placed = {id(each.attempt): each for each in tries}
     return [
-        _stored(result, manifest.entries.get(result.id), placed, layout)
+        _stored(result, manifest.entries.get(result.id), folder, placed, layout)
         for result in (*results, *added)
     ]
 
 
 def _stored(
-    result: FlownStop, entry: Entry | None, placed: dict[int, Try], layout: Plan
+    result: FlownStop, entry: Entry | None, folder: Path, placed: dict[int, Try], layout: Plan
 ) -> FlownStop:
     if entry is None:
         return replace(result, outcome=NOT_REACHED, flown_age_s=None)
@@ -38,7 +43,7 @@ def _stored(
         outcome=COLLECTED,
         flown_age_s=_age_s(entry, placed, layout),
         upload_reported=True,
-        file=entry.file,
+        file=str(folder / entry.file),
         size_bytes=entry.size_bytes,
     )
 

@@ -270,7 +270,7 @@ def test_collected_means_a_whole_file_and_its_age_runs_from_its_try(tmp_path):
     stops = {stop.id: stop for stop in made.review().flown.stops}
     outcomes = [stops[name].outcome for name in PLACES]
     assert outcomes == [COLLECTED, SILENT, COLLECTED, COLLECTED, NOT_REACHED]
-    assert (stops["a"].words, stops["a"].file) == ("collected", "a.bin")
+    assert (stops["a"].words, stops["a"].file) == ("collected", str(tmp_path / "a.bin"))
     assert (stops["b"].problem, stops["b"].flown_age_s) == ("timed out", None)
     alone = {s.id: s for s in review_log(made.write(), FIELD, HOVERING, None).flown.stops}
     assert alone["c"].flown_age_s - stops["c"].flown_age_s == pytest.approx(2, abs=0.3)
