@@ -12,7 +12,6 @@ RELEASES = Releases(
             resume_keeps_speed=False,
             lacks={"COM_WIND_MAX_ACT": _RETURN, "MPC_YAWRAUTO_ACC": _AT_ONCE_DEG_S2},
             known_by_lack_of="COM_WIND_MAX_ACT",
-            lands_sooner_s=3.0,
         ),
         Release((1, 15), resume_keeps_speed=True, shifts_home=True),
         Release((1, 16), resume_keeps_speed=True, shifts_home=True),
