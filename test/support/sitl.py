@@ -150,6 +150,8 @@ def _ardupilot(folder, home, speedup, instance, parameters):
 
 def _px4(folder, home, speedup, instance, parameters, port_bytes_per_s):
     rate = round(port_bytes_per_s or 4000000)
+    # No log of its own, which is costly; 1.18 has the second switch for that.
+    parameters = {"SDLOG_MODE": -1, "SDLOG_BACKEND": 0, **parameters}
     companion_port, ground_port = 14540 + instance, 14640 + instance
     # Found on PATH before PX4's own script, whose ground links of all instances share a port.
     # It runs last, so its parameters also win over the timeouts that PX4 scales by the speed-up.
@@ -165,7 +167,7 @@ def _px4(folder, home, speedup, instance, parameters, port_bytes_per_s):
     environment = {
         "PATH": f"{folder}{os.pathsep}{os.environ['PATH']}",
         **stock.environment,
-        **{f"PX4_PARAM_{name}": value for name, value in {"SDLOG_MODE": -1, **parameters}.items()},
+        **{f"PX4_PARAM_{name}": value for name, value in parameters.items()},
     }
     command = [*stock.arguments[:-1], "-i", instance, stock.arguments[-1]]
     urls = (f"udpin:127.0.0.1:{port}" for port in (companion_port, ground_port))
