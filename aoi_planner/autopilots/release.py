@@ -33,6 +33,9 @@ class Release:
     loses_first_speed: bool = False  # The first waypoint after a take-off resets the speed.
     jumps_by_command: bool = False  # DO_SET_MISSION_CURRENT, and not MISSION_SET_CURRENT.
     shifts_home: bool = False  # It keeps correcting home's height early in a flight.
+    # A hold above home, which hides the landing from the last leg. One release would otherwise
+    # keep up a vertical speed for it, and bob up and down all the way.
+    landing_hold_s: float = 0.0
     lands_sooner_s: float = 0.0  # Than the usual release, on average, in its own simulator.
 
     @property

@@ -66,9 +66,8 @@ def build_mission(plan: Plan, sortie: int) -> SortieMission:
         if point.speed_mps != speed_mps:
             speed_mps = point.speed_mps
             items.append(_speed_item(point))
-        is_last = index == len(route.waypoints) - 1
-        radius_m = forms.landing_radius_m(plan.vehicle.parameter) if is_last else None
-        flying_there = _waypoint_items(point, forms, radius_m)
+        is_last = index == len(route.waypoints) - 1 and not point.is_hover
+        flying_there = [_above_home(point, plan)] if is_last else _waypoint_items(point, forms)
         spans.append(range(len(items), len(items) + len(flying_there)))
         items += flying_there
     items.append(replace(_at(mavlink.MAV_CMD_NAV_LAND, last, forms), z=0.0))
@@ -121,11 +120,17 @@ def home_item(home: GeoPoint) -> Item:
     return Item(mavlink.MAV_CMD_NAV_WAYPOINT, mavlink.MAV_FRAME_GLOBAL, x=x, y=y)
 
 
-def _waypoint_items(point: Waypoint, forms: ItemForms, radius_m: float | None = None) -> list[Item]:
+def _above_home(point: Waypoint, plan: Plan) -> Item:
+    vehicle, forms = plan.vehicle, plan.vehicle.profile.items
+    radius_m = forms.landing_radius_m(vehicle.parameter) or 0  # Exports write none as "0".
+    params = (vehicle.release.landing_hold_s or 0, radius_m, 0, forms.free_yaw)
+    return replace(_at(mavlink.MAV_CMD_NAV_WAYPOINT, point, forms), params=params)
+
+
+def _waypoint_items(point: Waypoint, forms: ItemForms) -> list[Item]:
     item = _at(mavlink.MAV_CMD_NAV_WAYPOINT, point, forms)
     if not point.is_hover:
-        if radius_m is None:
-            radius_m = forms.passing_radius_m(point.speed_mps)
+        radius_m = forms.passing_radius_m(point.speed_mps)
         return [replace(item, params=(0, radius_m or 0, 0, forms.free_yaw))]
     hold_s = forms.hold_s(point.hold_s)
     if forms.hold_as_delay:

@@ -87,7 +87,7 @@ def _in_turn(items: Sequence[Item], first_seq: int) -> Iterator[Item]:
 
 def _rest_s(hold_s: float, layout: Plan) -> float:
     """Return the time at rest that a commanded hold was expected to give."""
-    if not 0 < hold_s < 1e5:
+    if not layout.vehicle.release.landing_hold_s < hold_s < 1e5:
         return 0.0
     # However short, it is still a stop.
     rest_s = max(hold_s - layout.vehicle.profile.items.settle_s, 1e-3)

@@ -236,6 +236,15 @@ def test_1_18_descends_only_above_home():
     assert math.hypot(*rig.vehicle.position_m[:2]) < 2
 
 
+@pytest.mark.parametrize(("version", "is_held"), [("1.16", False), ("1.18", True)])
+def test_1_18_holds_above_home_so_that_its_last_leg_is_level(version, is_held):
+    plan = make_plan(Vehicle("px4", version=version))
+    items = build_mission(plan, 1).items
+    assert (0 < items[-2].params[0] < 0.2) == is_held
+    logged = mission_route(items, plan)
+    assert [each.is_hover for each in logged] == [each.is_hover for each in plan.route[0].waypoints]
+
+
 def test_messages_use_the_vehicles_names_and_units():
     for vehicle in (Vehicle("ardupilot", {"WP_JERK": 1}), Vehicle("ardupilot", version="4.7.2")):
         way = vehicle.way_home

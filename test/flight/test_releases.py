@@ -59,9 +59,12 @@ def test_ages_are_as_predicted(kind, name, boot, fly, tmp_path):
     (log,) = tmp_path.glob("state/aoi_planner/*.tlog")
     reader = mavutil.mavlogfile(str(log))
     fixes = iter(lambda: reader.recv_match(type="GLOBAL_POSITION_INT"), None)
-    top_mps = max(math.hypot(fix.vx, fix.vy) for fix in fixes) / 100
+    speeds_mps = [(math.hypot(fix.vx, fix.vy) / 100, abs(fix.vz) / 100) for fix in fixes]
     reader.close()
-    assert top_mps < 1.2 * document["speed_mps"]
+    assert max(level for level, _ in speeds_mps) < 1.2 * document["speed_mps"]
+    # Every leg is level. PX4 1.18 bobs along the last unless the mission holds above home.
+    vertical_mps = [vertical for level, vertical in speeds_mps if level > 2.5]
+    assert sum(each > 1 for each in vertical_mps) < 0.01 * len(vertical_mps)
     review = command("review", log, field, "--json", *flags, folder=tmp_path).document()
     assert review["autopilot_version"] == document["autopilot_version"]
     if name != "in_passing":  # There, a review gives each upload its first chance.

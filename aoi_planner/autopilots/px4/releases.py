@@ -22,6 +22,7 @@ RELEASES = Releases(
             lacks={"GF_PREDICT": 0, "LNDMC_TRIG_TIME": 1.0},
             stock={"NAV_ACC_RAD": 10.0},
             known_by_lack_of="LNDMC_TRIG_TIME",
+            landing_hold_s=0.125,  # Exact as a float32, so that a log gives it back.
             lands_sooner_s=1.7,
         ),
     ),
