@@ -5,7 +5,7 @@ import pytest
 
 from aoi_planner.field import DEMO_HOME
 from support.airspace import box, heights_m, metres, room_m
-from support.processes import command
+from support.processes import command, wait_for
 from support.terrain import write_model
 
 FIELD = "id,x,y\nwest,-70,110\neast,110,110\n"
@@ -79,11 +79,16 @@ def test_a_limit_that_the_field_exceeds_stops_the_start(kind, fenced, fly, field
 
 @pytest.mark.parametrize("kind", ["ardupilot"])
 def test_limits_above_sea_level_are_kept_to(fenced, fly, tmp_path):
-    frames = {"FENCE_TYPE": 9, "FENCE_ALT_MIN_TP": 0, "FENCE_ALT_MAX_TP": 0}
     home_m = DEMO_HOME.elevation_m
-    station = fenced([], FENCE_ALT_MIN=home_m + 8, FENCE_ALT_MAX=home_m + 25, **frames)
+    station = fenced([], FENCE_TYPE=9)
     if station.release() < (4, 7):
         pytest.skip("only from Copter 4.7 may a limit be above sea level")
+    # Copter's simulator panics if it checks such a limit before it has a position.
+    wait_for(lambda: station.samples[-1].latitude, "a position")
+    station.watch(20)
+    for name, height_m in (("FENCE_ALT_MIN", 8), ("FENCE_ALT_MAX", 25)):
+        station.set_parameter(name, home_m + height_m)
+        station.set_parameter(f"{name}_TP", 0)
     near = tmp_path / "near.csv"
     near.write_text("id,x,y\na,60,0\nb,60,50\n")
     for altitude_m, name in ((30, "FENCE_ALT_MAX"), (6, "FENCE_ALT_MIN")):

@@ -19,6 +19,7 @@ from aoi_planner.sim.external import simulator_command
 KINDS = ("sim-px4", "sim-ardupilot", "px4", "ardupilot")
 _VARIABLES = {"px4": ("PX4",), "ardupilot": ("ARDUCOPTER", "ARDUCOPTER_PARAMS")}
 _BOOT_TIMEOUT_S = 60
+_FASTEST_PX4 = 8  # Asked for more than a core gives, it starves its own sensors and link.
 
 # Both simulators listen on every interface and have no option against it.
 _LOOPBACK_ONLY_C = """
@@ -92,6 +93,8 @@ def running_vehicle(
     if instance is None:
         instance = int(os.environ.get("SITL_INSTANCE", 0))
     speedup = speedup or {"px4": 5, "ardupilot": 10}.get(kind, 50)
+    if kind == "px4":
+        speedup = min(speedup, _FASTEST_PX4)
     parameters = dict(parameters or {})
     if kind.startswith("sim-"):
         starter = _built_in(kind.removeprefix("sim-"), home, speedup, parameters, port_bytes_per_s)
