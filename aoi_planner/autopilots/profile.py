@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 
 from aoi_planner.airspace import Fence
 from aoi_planner.autopilots.fence import FenceRules
-from aoi_planner.autopilots.release import Release, Releases
+from aoi_planner.autopilots.release import Lookup, Release, Releases
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.model import Airframe, Floats
@@ -69,7 +69,7 @@ class ItemForms:
     acceptance_radius_m: float  # Of a hover; 0 where the autopilot takes none.
     passing_radius_m: Callable[[float], float]  # That of a passed waypoint, by its leg's speed.
     # That of the waypoint above home, by the vehicle's parameters; 0 leaves it to the vehicle.
-    landing_radius_m: Callable[[Callable[[str], float]], float]
+    landing_radius_m: Callable[[Lookup], float]
     hold_as_delay: bool  # A hold is an item of its own, after the waypoint.
     settle_s: float  # How long the hold's timer may run before the vehicle is at rest.
     shortest_hold_s: float
@@ -135,12 +135,14 @@ class Profile:
     settings: VehicleSettings
     reports: Reports
     start_arms: bool  # MISSION_START also rewinds and arms.
+    # On a resume it lays out the leg at its own speed, and would speed up to that first.
+    resume_needs_new_leg: bool
     releases: Releases
     bytewise_integers: bool  # An integer parameter travels as its own bytes in the float field.
     parameters: Mapping[str, Parameter]  # Those that shape its motion and its return.
     optional_parameters: tuple[str, ...]  # Of features that some releases or builds leave out.
     speed_limit_parameter: str  # The one that caps a mission's speed, if any.
     # From the parameters, the release, and the top airspeed and drag if they are known.
-    motion: Callable[[Callable[[str], float], Release, float | None, float | None], Motion]
+    motion: Callable[[Lookup, Release, float | None, float | None], Motion]
     fence: FenceRules
-    way_home: Callable[[Callable[[str], float], Fence | None], WayHome]
+    way_home: Callable[[Lookup, Fence | None], WayHome]

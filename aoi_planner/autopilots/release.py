@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 Number = tuple[int, int]
-Lookup = Callable[[str], float]
+Lookup = Callable[[str], float]  # A vehicle's parameter, by the profile's name and in its unit.
 
 
 class Spelling(NamedTuple):

@@ -274,8 +274,7 @@ class Flight:
         yield from commander.resume_mission(tracker.resume_seq)
         if loses_speed:
             yield from self._restore_speed()
-            # Copter has laid out the leg at its own speed, and would speed up to that first.
-            if self._telemetry.profile.mav_autopilot == mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA:
+            if self._telemetry.profile.resume_needs_new_leg:
                 yield from commander.restart_leg(self._leg_under_way)
 
     def _leg_under_way(self) -> int | None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from aoi_planner.field.checks import check_field, check_home, check_position
 from aoi_planner.field.geodesy import distance_m, to_geographic, to_local
 from aoi_planner.field.readers import parse_position, read_field
+from aoi_planner.field.readers.notation import FOOT_M
 from aoi_planner.field.sensors import Field, GeoPoint, LocalPoint, Sensor
 from aoi_planner.field.wording import counted, listed, quoted
 

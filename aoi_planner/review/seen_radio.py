@@ -3,7 +3,7 @@
 import statistics
 from dataclasses import dataclass
 
-from aoi_planner.collector import Manifest
+from aoi_planner.collector import Manifest, expected_bytes
 from aoi_planner.field import Field
 from aoi_planner.planning import Document, Plan, first_few
 from aoi_planner.review.finding import Finding, counted
@@ -11,6 +11,7 @@ from aoi_planner.review.logged_tries import PlacedTries
 from aoi_planner.review.seen_range import seen_range, worked_distances_m
 from aoi_planner.review.seen_rate import seen_rate
 from aoi_planner.review.seen_setup import seen_setup
+from aoi_planner.settings import Settings
 
 _OTHER_SIZE = 0.2
 _ANY_SIZE_BYTES = 1500  # A difference that one packet carries costs no time.
@@ -45,7 +46,7 @@ def seen_radio(placed: PlacedTries, manifest: Manifest, field: Field, layout: Pl
         setup,
         seen_rate(tries, radio),
         seen_range(tries, worked_m, setup.value, layout),
-        _other_sizes(manifest, field, radio.data_bytes),
+        _other_sizes(manifest, field, layout.settings),
         tries_used=len(tries),
         tries_left_out=placed.left_out + len(placed.tries) - len(tries),
         unanswered=sorted({each.sensor.id for each in placed.tries} - answered),
@@ -100,11 +101,11 @@ def _finding_document(finding: Finding, name: str) -> Document:
     }
 
 
-def _other_sizes(manifest: Manifest, field: Field, usual_bytes: float) -> Finding | None:
+def _other_sizes(manifest: Manifest, field: Field, settings: Settings) -> Finding | None:
     sizes_bytes, said_bytes = {}, []
     files = {entry.id: entry.size_bytes for entry in manifest.entries.values() if entry.file}
     for sensor in (each for each in field.sensors if each.id in files):
-        said = usual_bytes if sensor.data_bytes is None else sensor.data_bytes
+        said = expected_bytes(sensor, settings)
         if abs(files[sensor.id] - said) > max(_OTHER_SIZE * said, _ANY_SIZE_BYTES):
             sizes_bytes[sensor.id] = files[sensor.id]
             said_bytes.append(said)

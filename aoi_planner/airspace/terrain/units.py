@@ -15,8 +15,8 @@ from pyproj import CRS
 from aoi_planner.airspace.terrain.ground import Terrain
 from aoi_planner.airspace.terrain.source import UnusableError
 from aoi_planner.errors import InputError
+from aoi_planner.field import FOOT_M
 
-FOOT_M = 0.3048
 _SETTINGS_M = {"m": 1.0, "ft": FOOT_M}
 _FEET = re.compile(r"(?i)(?<![a-z])(us|intl?|survey)*(ft|foot|feet)(us)?(?![a-z])")
 _UNITS_M = (

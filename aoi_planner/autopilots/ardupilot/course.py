@@ -5,10 +5,10 @@ this one still brakes, and the target moves by the sum of the two.
 """
 
 import math
-from collections.abc import Callable
 
 from aoi_planner.autopilots.ardupilot.s_curve import Limits, SCurve
 from aoi_planner.autopilots.follower import Follower, Loops
+from aoi_planner.autopilots.release import Lookup
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.trail import Trail, patience_s
 from aoi_planner.model import Airframe
@@ -34,9 +34,7 @@ _LEAST = 1e-9
 class _Leg:
     """An S-curve along a line, and how far its own clock has run."""
 
-    def __init__(
-        self, offset_m: list[float], speed_mps: float, parameter: Callable[[str], float]
-    ) -> None:
+    def __init__(self, offset_m: list[float], speed_mps: float, parameter: Lookup) -> None:
         length_m = math.hypot(*offset_m)
         east, north, self.rise = (part_m / max(length_m, _SAME_M) for part_m in offset_m)
         self.run, self.time_s = complex(east, north), 0.0
@@ -62,7 +60,7 @@ class _Leg:
         return 1 / max(abs(self.run) / max(level, _LEAST), abs(self.rise) / vertical, _LEAST)
 
 
-def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -> Track:
+def fly(course: Course, parameter: Lookup, airframe: Airframe) -> Track:
     flight = _Flight(course, parameter, airframe)
     offsets_m = (course.places_m[1:] - course.places_m[:-1]).tolist()
     speeds_mps, holds_s = course.speeds_mps.tolist(), course.holds_s.tolist()
@@ -83,9 +81,7 @@ def fly(course: Course, parameter: Callable[[str], float], airframe: Airframe) -
 
 
 class _Flight:
-    def __init__(
-        self, course: Course, parameter: Callable[[str], float], airframe: Airframe
-    ) -> None:
+    def __init__(self, course: Course, parameter: Lookup, airframe: Airframe) -> None:
         accel_mps2 = parameter("WPNAV_ACCEL") * _CM
         self._radius_m = parameter("WPNAV_RADIUS") * _CM
         self._corner_mps2 = parameter("WPNAV_ACCEL_C") * _CM or 2 * accel_mps2

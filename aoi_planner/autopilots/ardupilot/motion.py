@@ -1,12 +1,11 @@
 """How long ArduPilot Copter takes to climb, to fly from one stop to the next, and to land."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from aoi_planner.autopilots.ardupilot import course as stepped
-from aoi_planner.autopilots.release import Release
+from aoi_planner.autopilots.release import Lookup, Release
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 
@@ -29,7 +28,7 @@ class ArduPilotMotion:
 
     def __init__(
         self,
-        parameter: Callable[[str], float],
+        parameter: Lookup,
         release: Release,
         max_airspeed_mps: float | None,
         drag_per_s: float | None,

@@ -54,6 +54,7 @@ ARDUPILOT = Profile(
         slow_link_remedy="raise the port's SERIALn_BAUD, or lower its SRn_ rates (MAVn_ on 4.7)",
     ),
     start_arms=False,
+    resume_needs_new_leg=True,
     releases=RELEASES,
     bytewise_integers=False,
     parameters={

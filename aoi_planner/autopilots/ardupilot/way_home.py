@@ -1,10 +1,9 @@
 """Copter's RTL."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from aoi_planner.airspace import Fence
+from aoi_planner.autopilots.release import Lookup
 from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.model import Floats
 
@@ -14,7 +13,7 @@ _PATH_PLANNERS = (1, 2, 3)
 _ABOVE_TERRAIN = 1
 
 
-def way_home(parameter: Callable[[str], float], fence: Fence | None) -> WayHome:
+def way_home(parameter: Lookup, fence: Fence | None) -> WayHome:
     def heights_m(distances_m: Floats, present_m: Floats) -> Floats:
         least_m = np.maximum(present_m + max(parameter("RTL_CLIMB_MIN") / 100, 0.0), _LOWEST_M)
         wanted_m = np.full(np.shape(distances_m), parameter("RTL_ALT") / 100)

@@ -5,11 +5,11 @@ as soon as the vehicle is within the acceptance radius.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 from aoi_planner.autopilots.follower import Follower, Loops
 from aoi_planner.autopilots.px4.target import Axis, Heading
+from aoi_planner.autopilots.release import Lookup
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.trail import Trail, patience_s
 from aoi_planner.model import HOVER_RADIUS_M, Airframe
@@ -58,9 +58,7 @@ def passing_radius_m(speed_mps: float) -> float:
     return min(HOVER_RADIUS_M + _RADIUS_PER_MPS * speed_mps, _WIDEST_RADIUS_M)
 
 
-def fly(
-    course: Course, parameter: Callable[[str], float], airframe: Airframe, shifts_home: bool
-) -> Track:
+def fly(course: Course, parameter: Lookup, airframe: Airframe, shifts_home: bool) -> Track:
     flight = _Flight(course, parameter, airframe)
     flight.unsettled_s = _UNSETTLED_S * shifts_home
     points = [_Point(complex(east, north), up) for east, north, up in course.places_m.tolist()]
@@ -86,9 +84,7 @@ def fly(
 
 
 class _Flight:
-    def __init__(
-        self, course: Course, parameter: Callable[[str], float], airframe: Airframe
-    ) -> None:
+    def __init__(self, course: Course, parameter: Lookup, airframe: Airframe) -> None:
         loops = Loops(
             position_gain=parameter("MPC_XY_P"),
             velocity_gain=parameter("MPC_XY_VEL_P_ACC"),

@@ -1,13 +1,11 @@
 """How long a PX4 multicopter takes to climb, to fly from one stop to the next, and to land."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from aoi_planner.autopilots.px4 import course as stepped
 from aoi_planner.autopilots.px4 import leg
 from aoi_planner.autopilots.px4.leg import Guidance, Tracking
-from aoi_planner.autopilots.release import Release
+from aoi_planner.autopilots.release import Lookup, Release
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.model import HOVER_RADIUS_M, Airframe, Floats
 
@@ -31,7 +29,7 @@ class Px4Motion:
 
     def __init__(
         self,
-        parameter: Callable[[str], float],
+        parameter: Lookup,
         release: Release,
         max_airspeed_mps: float | None,
         drag_per_s: float | None,

@@ -1,7 +1,6 @@
 """PX4, for multicopters."""
 
 import math
-from collections.abc import Callable
 
 from aoi_planner.autopilots.profile import ItemForms, Modes, Parameter, Profile, Reports
 from aoi_planner.autopilots.px4.course import passing_radius_m
@@ -11,13 +10,14 @@ from aoi_planner.autopilots.px4.motion import ACCEPTANCE_RADIUS_M, Px4Motion
 from aoi_planner.autopilots.px4.releases import RELEASES
 from aoi_planner.autopilots.px4.settings import SETTINGS
 from aoi_planner.autopilots.px4.way_home import way_home
+from aoi_planner.autopilots.release import Lookup
 
 
 def _mode(main: int, sub: int = 0) -> int:
     return main << 16 | sub << 24
 
 
-def _landing_radius_m(parameter: Callable[[str], float]) -> float:
+def _landing_radius_m(parameter: Lookup) -> float:
     """The descent begins on entering it, so a wide one would begin it well short of home."""
     return ACCEPTANCE_RADIUS_M if parameter("NAV_ACC_RAD") > ACCEPTANCE_RADIUS_M else 0.0
 
@@ -71,6 +71,7 @@ PX4 = Profile(
         "921600 baud with MAV_n_RATE 0",
     ),
     start_arms=True,
+    resume_needs_new_leg=False,
     releases=RELEASES,
     bytewise_integers=True,
     parameters={

@@ -1,18 +1,18 @@
 """PX4's Return mode."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from aoi_planner.airspace import Fence
+from aoi_planner.autopilots.release import Lookup
 from aoi_planner.autopilots.way_home import WayHome
 from aoi_planner.model import Floats
 
 _ALONG_MISSION = (2, 4)
 
 
-def way_home(parameter: Callable[[str], float], _: Fence | None) -> WayHome:
+def way_home(parameter: Lookup, _: Fence | None) -> WayHome:
     """Unlike Copter, it climbs through its own fence's ceiling."""
 
     def heights_m(distances_m: Floats, present_m: Floats) -> Floats:
