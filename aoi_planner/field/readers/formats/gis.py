@@ -31,6 +31,7 @@ from aoi_planner.settings import FieldSettings
 _BATCH = 1000
 # More than the most points take, and GDAL would build each at ten times its size.
 _LARGEST_SHAPE_BYTES = 5_000_000
+_SHP_MARK = (9994).to_bytes(4, "big")
 
 
 def read_gis(
@@ -48,6 +49,8 @@ def read_gis(
         raise InputError(
             f"{source}: needs pyogrio, so run `pip install '.[gis]'` in aoi_planner's folder."
         ) from error
+    if _is_cut_short(files.get(".shp", b"")):
+        raise InputError(f"{source}: is damaged (its .shp is cut short); export it again.")
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of measures and dates, which are not used.
         for suffix, content in files.items():
@@ -63,6 +66,11 @@ def read_gis(
             reason = quoted(str(error).replace(f"{folder}/", ""))
             raise InputError(f"{source}: is damaged ({reason}); export it again.") from error
     return replace(table, notes=[*notes, *table.notes])
+
+
+def _is_cut_short(shp: bytes) -> bool:
+    """Its header gives its length in 16-bit words. Old pyogrio takes lost shapes for empty ones."""
+    return shp.startswith(_SHP_MARK) and 2 * int.from_bytes(shp[24:28], "big") > len(shp)
 
 
 def _choose_layer(
