@@ -11,7 +11,8 @@ from aoi_planner.airspace.area import Area
 from aoi_planner.airspace.barriers import Barrier, fence_barriers
 from aoi_planner.airspace.breaches import Breach, height_breaches, map_breaches
 from aoi_planner.airspace.corridor import FLOWN, KEPT, NEW, Corridor
-from aoi_planner.airspace.lines import legs_at
+from aoi_planner.airspace.lines import LEAST_ROOM_M, legs_at
+from aoi_planner.airspace.steps import stepped
 from aoi_planner.airspace.surroundings import Surroundings
 from aoi_planner.airspace.zones import Fence
 from aoi_planner.field import GeoPoint, to_local
@@ -25,7 +26,7 @@ _NO_RANGE_M = 1e6
 class Airspace:
     """Points are (..., 3): metres from the surroundings' origin, and up from the ground at `home`.
 
-    `stray_m` is how far the vehicle may fly from a leg.
+    `stray_m` is how far the vehicle may fly from a leg. `in_steps`, no way slopes.
     """
 
     def __init__(
@@ -35,8 +36,10 @@ class Airspace:
         home: GeoPoint,
         flight: FlightSettings,
         stray_m: float,
+        in_steps: bool,
     ) -> None:
         self.origin, self.stray_m, self._flight = surroundings.origin, stray_m, flight
+        self.in_steps = in_steps
         self.home_m = np.array(to_local(self.origin, home))
         self.corridor = Corridor(flight, fences, surroundings.terrain, self.home_m)
         barriers = [
@@ -80,7 +83,11 @@ class Airspace:
     def way_m(self, start_m: Floats, end_m: Floats) -> Floats | None:
         """Return the waypoints of the shortest safe way, with both ends; None if there is none."""
         level_m = self.area.shortest_m(start_m[:2], end_m[:2])
-        return None if level_m is None else self.corridor.draped(level_m, start_m[2], end_m[2])
+        way_m = None if level_m is None else self.corridor.draped(level_m, start_m[2], end_m[2])
+        if way_m is None or not self.in_steps:
+            return way_m
+        room_m = max(self._flight.ceiling_m - self._flight.altitude_m, LEAST_ROOM_M)
+        return stepped(way_m, self.corridor, room_m)
 
     def faults(self, points_m: Floats) -> list[str]:
         """Say for each point why it may not be a waypoint, as in "inside zone 2"; or ""."""

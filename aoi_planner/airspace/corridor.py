@@ -93,10 +93,10 @@ class Corridor:
         floors_m, ceilings_m = self.limits_m(places_m, NEW)
         return np.maximum(np.minimum(heights_m, ceilings_m), floors_m)
 
-    def sampled(self, points_m: Floats) -> tuple[Floats, Floats]:
+    def sampled(self, points_m: Floats, step_m: float | None = None) -> tuple[Floats, Floats]:
         """Return distances on the map along a line, its bends among them, and its points there."""
         runs_m = np.linalg.norm(np.diff(points_m[:, :2], axis=0), axis=1)
-        counts = np.maximum(np.ceil(runs_m / self.step_m), 1).astype(int)
+        counts = np.maximum(np.ceil(runs_m / (step_m or self.step_m)), 1).astype(int)
         knots = np.r_[0, np.cumsum(counts)]
         table = np.column_stack([np.r_[0.0, np.cumsum(runs_m)], points_m])
         columns = [np.interp(np.arange(knots[-1] + 1), knots, column) for column in table.T]

@@ -36,6 +36,10 @@ class Release:
     # A hold above home, which hides the landing from the last leg. One release would otherwise
     # keep up a vertical speed for it, and bob up and down all the way.
     landing_hold_s: float = 0.0
+    # If not, it changes height at its full rate, whatever the leg. It then bobs about a waypoint
+    # that it is to pass, if the next is at another height, and may miss it.
+    flies_slopes: bool = True
+    turns_back: bool = True  # To a waypoint that it has missed. If not, it flies on for ever.
     lands_sooner_s: float = 0.0  # Than the usual release, on average, in its own simulator.
 
     @property

@@ -63,6 +63,10 @@ class Vehicle:
         return self.profile.releases.nearest(self.version, self.parameters)
 
     @property
+    def title(self) -> str:
+        return f"{self.profile.title} {self.release.name}"
+
+    @property
     def unites_keep_ins(self) -> bool:
         """Whether being in any one keep-in zone is enough. As they come, both ask for all."""
         return self.fence is not None and self.fence.is_union

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from aoi_planner.bridge.events import Event, Reply
+from aoi_planner.bridge.fly_away import FlyAwayDetector
 from aoi_planner.bridge.states import TRANSITIONS, Change, Request, State, StateMachine
 from aoi_planner.bridge.tracker import Jump, Tracker
 from aoi_planner.errors import Code, FlightError
@@ -18,6 +19,10 @@ _DETAILS = {
     Request.RETURN_HOME: "Returning home to land.",
 }
 _NO_LANDING = "Returning to hover above home; this vehicle's return does not land."
+_FLY_AWAY = (
+    "The vehicle is flying away from its next waypoint, so the bridge pauses it. Resume the "
+    "mission, or bring it home."
+)
 STILL_ARMED = "Landed, and still armed"
 _IN_SIGHT_S = 1.0
 _SHORT_LEG_M = 3.0  # No speed is gathered in less.
@@ -51,6 +56,7 @@ class Flight:
         self._task = Task()
         self._interruption: tuple[Code, str] | None = None
         self._request: Request | None = None
+        self._is_own_request = False  # Nobody waits for its reply.
         self._queued: Request | None = None
         self._mode, self._reboots = self._telemetry.mode, self._telemetry.reboots
         self._disarmed: tuple[float, int] | None = None  # When, and after how many positions.
@@ -60,6 +66,7 @@ class Flight:
         self._speed_check_s = math.inf
         self._failed_jump: Jump | None = None
         self._standing = ""
+        self._fly_away = FlyAwayDetector(tracker.mission, tracker.sortie.speed_mps)
         connection.commander.asked_mode = None
         machine.move(Change.FLIGHT_BEGAN, _DETAILS[Request.RESUME])
         if tracker.record.overridden or not self._telemetry.in_mission_mode:
@@ -97,11 +104,14 @@ class Flight:
         else:
             self._notice_disarming()
         self._task.step(message)
+        flies_away = self._flies_away()
         if self._task.busy:
             return
         if self._queued:
             queued, self._queued = self._queued, None
             self.request(queued)
+        elif flies_away:
+            self._stop_fly_away()
         elif (jump := self._wanted_jump()) and jump != self._failed_jump:
             self._task.begin(self._jump(jump))
         elif self._is_too_fast():
@@ -190,6 +200,20 @@ class Flight:
         elif positions > self._disarmed[1] and telemetry.fix:
             self._disarmed_clock_s = min(self._disarmed_clock_s, telemetry.fix.time_s)
 
+    def _flies_away(self) -> bool:
+        telemetry = self._telemetry
+        if telemetry.release.turns_back or self._machine.state is not State.FLYING:
+            self._fly_away.forget()
+            return False
+        fix, seq = telemetry.fix, telemetry.mission_seq
+        is_seen = self._sees_mission("MISSION_CURRENT")
+        return bool(is_seen and fix and seq and self._fly_away.is_leaving(seq, fix.position))
+
+    def _stop_fly_away(self) -> None:
+        self._emit(Notice(_FLY_AWAY))
+        self._request, self._is_own_request = Request.PAUSE, True
+        self._task.begin(self._carry_out(Request.PAUSE))
+
     def _is_too_fast(self) -> bool:
         """A resume may have lost the mission's speed, whatever was acknowledged."""
         fix, is_due = self._telemetry.fix, self._connection.channel.now_s > self._speed_check_s
@@ -253,8 +277,11 @@ class Flight:
         else:
             self._enter(request)
             reply = Reply(request, self._machine.detail)
-        self._request, commander.asked_mode = None, None
-        self._emit(reply)
+        if not self._is_own_request:
+            self._emit(reply)
+        elif reply.code:
+            self._emit(Notice(reply.text))
+        self._request, self._is_own_request, commander.asked_mode = None, False, None
 
     def _resume(self) -> Procedure[None]:
         # The vehicle may have been given another mission meanwhile.
@@ -335,6 +362,8 @@ class Flight:
         self._task.cancel()
         if self._request is Request.RESUME:
             transfer.cancel(self._connection.channel)
-        for request in filter(None, (self._request, self._queued)):
+        asked = None if self._is_own_request else self._request
+        for request in filter(None, (asked, self._queued)):
             self._emit(Reply.refusing(request, reason))
+        self._is_own_request = False
         self._request = self._queued = self._connection.commander.asked_mode = None

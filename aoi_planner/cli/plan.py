@@ -3,9 +3,10 @@
 import argparse
 
 from aoi_planner.autopilots import Vehicle
+from aoi_planner.cli.console import say
 from aoi_planner.cli.inputs import Inputs
 from aoi_planner.errors import InputError
-from aoi_planner.planning import plan_json
+from aoi_planner.planning import plan_json, sloping_legs
 from aoi_planner.report import plan_table
 
 
@@ -24,5 +25,12 @@ def run(arguments: argparse.Namespace) -> None:
         )
     inputs.compile_solvers()
     plan = inputs.plan(vehicle, inputs.home)
+    is_for_a_vehicle = any(path.suffix.lower() == ".plan" for path in inputs.outputs)
+    if is_for_a_vehicle and not arguments.release and any(map(sloping_legs, plan.route)):
+        for release in (each for each in vehicle.profile.releases.known if not each.flies_slopes):
+            say(
+                f"Note: This route has slopes, from which {vehicle.profile.title} {release.name} "
+                f"may fly away. For that release, plan with --release {release.name}."
+            )
     inputs.write(plan)
     print(plan_json(plan) if inputs.as_json else plan_table(plan) + "\n", end="")

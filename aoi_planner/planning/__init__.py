@@ -27,6 +27,6 @@ from aoi_planner.planning.surroundings import (
     with_surroundings,
 )
 from aoi_planner.planning.timing import hovering_in_turn, timed
-from aoi_planner.planning.verdict import trespasses
+from aoi_planner.planning.verdict import sloping_legs, trespasses
 from aoi_planner.planning.way_home import RETURN_WORDS, return_warnings
 from aoi_planner.planning.windows import Path, rates_bps, uploads_on_track

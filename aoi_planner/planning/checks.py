@@ -217,12 +217,12 @@ def _height_problems(plan: Plan, bridge: Configuration) -> Iterator[str]:
     # A mission cannot lift the bridge's limit merely by saying that it follows the ground.
     is_own = "flight.max_height_m" in bridge.given
     is_doubted = flight.follow_ground and is_own and not bridge.settings.flight.follow_ground
-    has_ranges = plan.has_ranges
+    has_bends = plan.has_ranges or plan.fences or not plan.vehicle.release.flies_slopes
     most_m = flight.altitude_m + _explained_rise_m(plan) + _MOST_UNEXPLAINED_M
     for name, point in _named_waypoints(plan):
         found = f"{name} is {point.altitude_m:g} m above home"
         rise_m = greatest_rise_m(math.hypot(point.east_m, point.north_m))
-        follows = flight.follow_ground and bool(point.above or has_ranges or plan.fences)
+        follows = flight.follow_ground and bool(point.above or has_bends)
         ground_m = rise_m if follows and not is_doubted else 0.0
         if flight.max_height_m is None:
             if point.altitude_m > most_m:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from aoi_planner.airspace import LEAST_ROOM_M
 from aoi_planner.errors import InputError
 from aoi_planner.field import Field, GeoPoint, distance_m
 from aoi_planner.model import Floats
@@ -32,7 +33,6 @@ _FLOOR_M = 5.0
 # A sensor's elevation is taken to hold this far around it.
 _PASSING_M = 10.0
 _ROUNDING_M = 0.005
-_LEAST_ROOM_M = 5.0
 
 
 @dataclass(frozen=True)
@@ -227,10 +227,18 @@ def hover_findings(plan: Plan, ground: Ground) -> Findings:
     # A level flight does not rest on a doubtful elevation of home, so neither does its height.
     own_m = clearances_m if ground.is_sure or flight.follow_ground else {}
     found.refusals.extend(_height_refusals(plan, own_m))
-    if flight.terrain_file and flight.ceiling_m < flight.wanted_clearance_m + _LEAST_ROOM_M:
+    if flight.terrain_file and flight.ceiling_m < flight.wanted_clearance_m + LEAST_ROOM_M:
         found.refusals.append(
-            f"flight.max_height_m must be {_LEAST_ROOM_M:g} m or more above flight.min_clearance_m "
+            f"flight.max_height_m must be {LEAST_ROOM_M:g} m or more above flight.min_clearance_m "
             "for a flight over terrain; change one of the two."
+        )
+    steps_blind = flight.follow_ground and not (
+        flight.terrain_file or plan.vehicle.release.flies_slopes
+    )
+    if steps_blind and (flight.max_height_m or math.inf) < flight.altitude_m + LEAST_ROOM_M:
+        found.refusals.append(
+            f"{plan.vehicle.title} follows the ground in steps, so flight.max_height_m must be "
+            f"{LEAST_ROOM_M:g} m or more above flight.altitude_m; change one of the two."
         )
     return found
 

@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from aoi_planner.airspace import LEAST_STEP_M
 from aoi_planner.autopilots import Course, Track, Vehicle
 from aoi_planner.errors import InputError
 from aoi_planner.model import Airframe, Floats
@@ -28,6 +29,7 @@ class FlightModel:
     def __init__(self, flight: FlightSettings, vehicle: Vehicle) -> None:
         self._flight, self._profile = flight, vehicle.profile
         self._is_constant = flight.motion == "constant"
+        self._flies_slopes = vehicle.release.flies_slopes
         self.delivers_landed = flight.delivery == "landed"
         airspeed_mps = flight.max_airspeed_mps and min(flight.max_airspeed_mps, _FASTEST_MPS)
         if airspeed_mps is not None and airspeed_mps < LEAST_SPEED_MPS:
@@ -128,6 +130,11 @@ class FlightModel:
         """Return a time below which `way_s` never falls, for a way this long on the map."""
         unbent_s = self._leg_s(length_m, rise_m, np.array(self.speed_mps))
         least_s: Floats = np.maximum(self.legs_s(east_m, north_m, rise_m), unbent_s)
+        if not self._flies_slopes:
+            step_m = rise_m * (np.abs(rise_m) > LEAST_STEP_M)
+            level_s = self._leg_s(length_m, 0 * rise_m, np.array(self.speed_mps))
+            step_s = self._leg_s(0 * length_m, step_m, np.array(self.speed_mps))
+            least_s = np.maximum(least_s, level_s + step_s)
         return least_s if self._is_constant else _BENT_SHARE * least_s
 
     def way_track(self, places_m: Floats, holds_s: Floats, *, in_wind: bool = True) -> Track:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from aoi_planner.airspace import LEAST_STEP_M
 from aoi_planner.model import Floats
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.reach import Reach
@@ -36,6 +37,8 @@ class Matrix:
         lengths_m = airspace.area.lengths_m(points_m[:, :2])
         straight_m = np.linalg.norm(points_m[:, None, :2] - points_m[:, :2], axis=2)
         self._is_true = (lengths_m <= straight_m) & (not airspace.has_terrain)
+        if airspace.in_steps:
+            self._is_true &= np.abs(points_m[:, None, 2] - points_m[:, 2]) <= LEAST_STEP_M
         np.fill_diagonal(self._is_true, True)
         least_s = self.model.legs_among_s(points_m, np.minimum(lengths_m, _NO_WAY_S))
         self._legs_s = np.where(self._is_true, self.model.legs_among_s(points_m), least_s)

@@ -141,6 +141,10 @@ class _Search:
 
     def route_from(self, hovering: Plan) -> Plan | None:
         """Search from those orders. They alone know the detours, so they are also tried as is."""
+        if not (self._plan.vehicle.release.flies_slopes or Relief(self._plan).is_level):
+            why = f"{self._plan.vehicle.title} changes height only at rest"
+            self.refusal = f"{why}, so it collects in passing only on a level route."
+            return None
         numbers = {stop.id: number for number, stop in enumerate(self._stops)}
         orders = [[numbers[upload.stop.id] for upload in each.uploads] for each in hovering.route]
         solver = self._plan.settings.planner.solver

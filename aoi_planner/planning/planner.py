@@ -16,6 +16,7 @@ from aoi_planner.planning.ordering import ordered
 from aoi_planner.planning.passing import collected_in_range
 from aoi_planner.planning.plan import Plan
 from aoi_planner.planning.stops import lay_out
+from aoi_planner.planning.verdict import sloping_legs
 from aoi_planner.planning.way_home import return_warnings
 from aoi_planner.settings import Settings
 from aoi_planner.solvers import MAX_SENSORS, Progress, close_enough
@@ -48,6 +49,11 @@ def plan_field(
     check_access(plan)
     plan = _routed(plan, cancel, progress)
     plan = _heeding(plan, leg_findings(plan, ground))
+    if plan.home and not vehicle.release.flies_slopes and any(map(sloping_legs, plan.route)):
+        raise InputError(
+            f"{plan.source}: {vehicle.title} changes height only at rest, and no such route was "
+            "found; take the radio ranges away, or fly level."
+        )
     return _heeding(plan, Findings(warnings=list(return_warnings(plan))))
 
 

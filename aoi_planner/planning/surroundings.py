@@ -82,7 +82,7 @@ def _stray_m(flight: FlightSettings, vehicle: Vehicle) -> float:
 
 
 def airspace_of(plan: Plan) -> Airspace | None:
-    """None if the plan has neither a fence nor terrain."""
+    """None if the plan has neither a fence nor terrain, and needs no steps."""
     return airspace_for(plan.surroundings, plan.home, plan.settings.flight, plan.vehicle)
 
 
@@ -92,9 +92,10 @@ def airspace_for(
     flight: FlightSettings,
     vehicle: Vehicle,
 ) -> Airspace | None:
-    if home is None or not (surroundings or vehicle.fence):
+    in_steps = flight.heights_follow_ground and not vehicle.release.flies_slopes
+    if home is None or not (surroundings or vehicle.fence or in_steps):
         return None
-    own = fences_of(surroundings, vehicle), _stray_m(flight, vehicle)
+    own = fences_of(surroundings, vehicle), _stray_m(flight, vehicle), in_steps
     return _airspace(surroundings, home, flight, *own, threading.get_ident())
 
 
@@ -105,9 +106,11 @@ def _airspace(
     flight: FlightSettings,
     fences: tuple[Fence, ...],
     stray_m: float,
+    in_steps: bool,
     thread: int,  # Each has its own, as shapely's prepared shapes cannot be shared.
 ) -> Airspace:
-    return make_airspace(surroundings or Surroundings(home), fences, home, flight, stray_m)
+    around = surroundings or Surroundings(home)
+    return make_airspace(around, fences, home, flight, stray_m, in_steps)
 
 
 def route_m(airspace: Airspace, sortie: Sortie) -> Floats:

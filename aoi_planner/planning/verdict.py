@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
+from aoi_planner.airspace import slopes
 from aoi_planner.model import HOVER_RADIUS_M
 from aoi_planner.planning.naming import first_few
 from aoi_planner.planning.plan import Plan
@@ -20,6 +23,9 @@ def trespasses(plan: Plan, sortie: Sortie, room_m: float | None = None) -> Itera
 
     The default is as near as the vehicle may stray, so that it could cross.
     """
+    if not plan.vehicle.release.flies_slopes and (legs := sloping_legs(sortie)):
+        why = f"{plan.vehicle.title} does not keep to a slope, and may fly away after one"
+        yield Trespass(f"the route slopes {_between(sortie, legs)}, but {why}", False)
     airspace = airspace_of(plan)
     if airspace is None:
         return
@@ -31,6 +37,12 @@ def trespasses(plan: Plan, sortie: Sortie, room_m: float | None = None) -> Itera
         names = ["home"] * bool({0, last} & points and len(points) <= last) + served
         where = f"at {first_few(names)}" if names else _between(sortie, breach.legs.tolist())
         yield Trespass(f"the route runs {breach.what}, {where}", breach.is_fence)
+
+
+def sloping_legs(sortie: Sortie) -> list[int]:
+    is_stop = np.array([True, *(point.is_hover for point in sortie.waypoints[1:-1]), True])
+    points_m = np.array([point.place_m for point in sortie.waypoints])
+    return [int(leg) for leg in np.flatnonzero(slopes(points_m, is_stop))]
 
 
 def _between(sortie: Sortie, legs: list[int]) -> str:

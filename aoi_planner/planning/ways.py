@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from aoi_planner.airspace import changes_height
 from aoi_planner.errors import InputError
 from aoi_planner.field import to_geographic
 from aoi_planner.model import Floats
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 class Way(NamedTuple):
-    """The waypoints between its ends, with a brief stop where a cut corner would be unsafe."""
+    """The waypoints between its ends, with a brief stop at each step and unsafe corner."""
 
     places_m: Floats
     holds_s: Floats
@@ -66,6 +67,9 @@ class Ways:
             return None
         places_m[0], places_m[-1] = start_m, end_m
         holds_s = np.zeros(len(places_m))
+        if self.airspace.in_steps:
+            is_step = changes_height(places_m)
+            holds_s[1:-1] = BRIEF_STOP_S * (is_step[:-1] | is_step[1:])
         if len(places_m) == 2 and not self.airspace.has_terrain:  # Its allowance covers the ends.
             return Way(places_m[1:-1], holds_s[1:-1], self._model.way_s(places_m, holds_s)[-1])
         while True:

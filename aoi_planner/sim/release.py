@@ -19,3 +19,5 @@ class Release:
     replays_speed: bool = True
     px4_rewinds_on_disarm: bool = False
     refuses_unused_params: bool = False
+    climbs_apart: bool = False  # At its full rate, whatever the slope of the leg.
+    regains_track: bool = True  # Otherwise it follows the line on, past a missed waypoint.

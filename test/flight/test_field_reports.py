@@ -25,10 +25,11 @@ def fly_through(relay, field, folder):
 
 def test_a_sensor_skipped_during_a_short_outage_stays_owed(kind, boot, near, tmp_path):
     station = boot(speedup=5)
+    # Before 4.5, Copter's mission has two more items after the take-off.
+    third = 4 if kind.endswith("px4") else 7 + 2 * (station.release() < (4, 5))
     with Relay(station.vehicle.url) as relay, fly_through(relay, near, tmp_path) as flight:
         flight.says("Leaving")
         relay.cut = True
-        third = 4 if kind.endswith("px4") else 7
         station.send(
             mavlink.MAVLink_mission_set_current_message(station.vehicle.system_id, 1, third)
         )

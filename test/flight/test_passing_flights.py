@@ -107,3 +107,18 @@ def test_a_restarted_bridge_goes_on_in_mid_leg(launch, ros):
     assert found[0] == found[-1] == "collected"
     assert set(found) <= {"collected", "unconfirmed"}
     assert ros.latest("age_report").complete
+
+
+@pytest.mark.parametrize("kind", ["px4"])
+def test_a_fly_away_past_a_missed_waypoint_is_paused(launch, ros):
+    station, bridge = launch()
+    if station.release() < (1, 18):
+        pytest.skip("before 1.18, PX4 turns back to a waypoint that it has missed")
+    wait_for(lambda: len(ros.visits) >= 6, "the third visit")
+    station.set_parameter("NAV_MC_ALT_RAD", 1e-6)  # As if a gust held it off its height.
+    bridge.says("flying away")
+    ros.reach("paused")
+    assert station.watch(12)[-1].speed_mps < 1
+    station.set_parameter("NAV_MC_ALT_RAD", 0.8)
+    assert ros.call("resume").success
+    assert set(outcomes(ros).values()) == {"collected"}

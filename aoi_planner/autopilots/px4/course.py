@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from aoi_planner.autopilots.follower import Follower, Loops
 from aoi_planner.autopilots.px4.target import Axis, Heading
-from aoi_planner.autopilots.release import Lookup
+from aoi_planner.autopilots.release import Lookup, Release
 from aoi_planner.autopilots.track import Course, Track
 from aoi_planner.autopilots.trail import Trail, patience_s
 from aoi_planner.model import HOVER_RADIUS_M, Airframe
@@ -58,9 +58,8 @@ def passing_radius_m(speed_mps: float) -> float:
     return min(HOVER_RADIUS_M + _RADIUS_PER_MPS * speed_mps, _WIDEST_RADIUS_M)
 
 
-def fly(course: Course, parameter: Lookup, airframe: Airframe, shifts_home: bool) -> Track:
-    flight = _Flight(course, parameter, airframe)
-    flight.unsettled_s = _UNSETTLED_S * shifts_home
+def fly(course: Course, parameter: Lookup, airframe: Airframe, release: Release) -> Track:
+    flight = _Flight(course, parameter, airframe, release)
     points = [_Point(complex(east, north), up) for east, north, up in course.places_m.tolist()]
     speeds_mps, holds_s, last = course.speeds_mps.tolist(), course.holds_s.tolist(), len(points) - 1
     vertical_mps = min(parameter("MPC_Z_V_AUTO_UP"), parameter("MPC_Z_V_AUTO_DN"))
@@ -84,7 +83,11 @@ def fly(course: Course, parameter: Lookup, airframe: Airframe, shifts_home: bool
 
 
 class _Flight:
-    def __init__(self, course: Course, parameter: Lookup, airframe: Airframe) -> None:
+    def __init__(
+        self, course: Course, parameter: Lookup, airframe: Airframe, release: Release
+    ) -> None:
+        self._flies_slopes, self._turns_back = release.flies_slopes, release.turns_back
+        self._unsettled_s = _UNSETTLED_S * release.shifts_home
         loops = Loops(
             position_gain=parameter("MPC_XY_P"),
             velocity_gain=parameter("MPC_XY_VEL_P_ACC"),
@@ -110,7 +113,7 @@ class _Flight:
         self._heading = None
         if parameter("MPC_YAW_MODE") == _YAW_FIRST:
             self._heading = Heading(parameter("MPC_YAWRAUTO_MAX"), parameter("MPC_YAWRAUTO_ACC"))
-        self.cruise_mps = self.unsettled_s = self._before_turn_mps = 0.0
+        self.cruise_mps = self._before_turn_mps = 0.0
         self.take_leg(_Aim(here, here, here), HOVER_RADIUS_M)
 
     def take_leg(self, leg: _Aim, radius_m: float) -> None:
@@ -136,7 +139,7 @@ class _Flight:
     def _step(self) -> None:
         east, north, height, vehicle = self._east, self._north, self._height, self._vehicle
         target_m, target_mps = complex(east.at_m, north.at_m), complex(east.mps, north.mps)
-        aim = self._aim()
+        aim = self._aim() if self._turns_back else self._leg
         asked_mps, climb_mps = self._asked_mps(aim, target_m, target_mps)
         if self._heading:
             if abs(ahead_m := aim.goal.place_m - vehicle.place_m) > self._radius_m:
@@ -189,7 +192,7 @@ class _Flight:
         ahead_m, above_m = aim.goal.place_m - target_m, aim.goal.height_m - self._height.at_m
         left_m, speed_mps = abs(ahead_m), abs(target_mps)
         level_mps = self._level_mps(aim, ahead_m)
-        if len(self.trail.places_m) * self._step_s < self.unsettled_s:
+        if len(self.trail.places_m) * self._step_s < self._unsettled_s:
             level_mps = min(level_mps, _UNSETTLED_SPEED_SHARE * self.cruise_mps)
         aligned = (ahead_m * target_mps.conjugate()).real >= _TURNING_COSINE * left_m * speed_mps
         if aligned or speed_mps <= _TURNING_MPS or left_m <= self._radius_m:
@@ -198,9 +201,12 @@ class _Flight:
             level_mps = min(level_mps, self._before_turn_mps)
             ahead_m, above_m = self._onto_leg_m(aim, target_m)
             left_m = abs(ahead_m)
+        onward_mps = ahead_m * (level_mps / max(left_m, _LEAST))
         if abs(above_m) < _LEAST:
-            return ahead_m * (level_mps / max(left_m, _LEAST)), 0.0
+            return onward_mps, 0.0
         vertical_mps = self._vertical_mps(aim, target_m, above_m > 0)
+        if left_m < _SAME_M or not self._flies_slopes:
+            return onward_mps, math.copysign(vertical_mps, above_m)
         per_s = min(
             math.hypot(level_mps, vertical_mps) / math.hypot(left_m, above_m),
             level_mps / max(left_m, _LEAST),

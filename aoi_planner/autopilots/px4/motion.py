@@ -63,7 +63,7 @@ class Px4Motion:
         )
 
     def track(self, course: Course) -> Track:
-        return stepped.fly(course, self._parameter, self.airframe, self._release.shifts_home)
+        return stepped.fly(course, self._parameter, self.airframe, self._release)
 
     def leg_s(self, run_m: Floats, rise_m: Floats, ground_speed_mps: Floats) -> Floats:
         vertical_s: Floats | float = 0.0

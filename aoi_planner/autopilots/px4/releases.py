@@ -23,6 +23,8 @@ RELEASES = Releases(
             stock={"NAV_ACC_RAD": 10.0},
             known_by_lack_of="LNDMC_TRIG_TIME",
             landing_hold_s=0.125,  # Exact as a float32, so that a log gives it back.
+            flies_slopes=False,
+            turns_back=False,
             lands_sooner_s=1.7,
         ),
     ),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from aoi_planner.sim.airframe import Airframe, Place, dot, unit
+from aoi_planner.sim.release import Release
 
 LOOK_AHEAD_M = 5.0
 ALIGNED_COSINE = 0.98
@@ -52,8 +53,9 @@ class Course:
         places: tuple[Place, Place, Place],
         radius_m: float,
         straight_mps: float,
+        release: Release,
     ) -> None:
-        self._airframe, self._parameters = airframe, parameters
+        self._airframe, self._parameters, self._release = airframe, parameters, release
         self._start, self._target, self._following = places
         self._radius_m = radius_m
         self._track = _Line(self._start, self._target)
@@ -81,6 +83,8 @@ class Course:
             goal = line.at(along_m + math.sqrt(max(0.0, reach_m**2 - aside_m**2)))
         else:
             self.straight_mps = speed_mps
+        if self._release.climbs_apart:
+            return unit(goal[0] - here[0]) * speed_mps, math.copysign(climb_mps, goal[1] - here[1])
         scale = math.hypot(speed_mps, climb_mps) / (_apart_m(here, goal) or math.inf)
         across_mps, up_mps = (goal[0] - here[0]) * scale, (goal[1] - here[1]) * scale
         if (size_mps := abs(across_mps)) > speed_mps:
@@ -94,7 +98,7 @@ class Course:
     def _detour(self) -> tuple[_Line, Place, Place] | None:
         """Return the line, its end and the place after that, if the vehicle is off its track."""
         track, vehicle = self._track, (self._airframe.position_m, self._airframe.height_m)
-        if not track.length_m:
+        if not (track.length_m and self._release.regains_track):
             return None
         along_m = track.along_m(vehicle)
         if along_m > track.length_m:

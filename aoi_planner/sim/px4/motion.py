@@ -24,6 +24,7 @@ class Px4Motion:
         self._firmware = firmware
         self._airframe = firmware.airframe
         self._parameters = firmware.parameters
+        self._release = firmware.hardware.release
         self._straight_mps = 0.0
         self._is_climbing = False
 
@@ -51,14 +52,16 @@ class Px4Motion:
             approach_mps(abs(rise_m), 0.0, self._accel_z_mps2(rise_m), parameters["MPC_JERK_AUTO"]),
         )
         # The axis that needs longer sets the pace, so that the path is straight.
-        if abs(rise_m) > 0.5 and aim_m > 0.5 and velocity_mps:
+        if abs(rise_m) > 0.5 and aim_m > 0.5 and velocity_mps and not self._release.climbs_apart:
             duration_s = max(aim_m / abs(velocity_mps), abs(rise_m) / climb_mps)
             velocity_mps = unit(velocity_mps) * aim_m / duration_s
             climb_mps = abs(rise_m) / duration_s
         self._steer(velocity_mps, math.copysign(climb_mps, rise_m))
 
     def course(self, places: tuple[Place, Place, Place], radius_m: float) -> Course:
-        return Course(self._airframe, self._parameters, places, radius_m, self._straight_mps)
+        return Course(
+            self._airframe, self._parameters, places, radius_m, self._straight_mps, self._release
+        )
 
     def follow(self, course: Course) -> None:
         parameters, airframe = self._parameters, self._airframe

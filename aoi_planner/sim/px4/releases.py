@@ -18,5 +18,7 @@ RELEASES = {
         lacks=("GF_PREDICT", "LNDMC_TRIG_TIME"),
         stock={"NAV_ACC_RAD": 10.0},
         refuses_unused_params=True,
+        climbs_apart=True,
+        regains_track=False,
     ),
 }
