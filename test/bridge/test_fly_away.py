@@ -1,22 +1,22 @@
 """PX4 1.18 neither regains its track nor turns back to a waypoint that it has missed."""
 
-import math
-
 import numpy as np
 import pytest
 
 from aoi_planner.autopilots import Course, Vehicle
 from aoi_planner.bridge.events import Reply
 from aoi_planner.bridge.states import Request, State
+from support.airspace import box, write_fence
 from support.rig import Rig, make_plan
 
-ALONG_A_CURVE = {"a": (500, 150), "b": (330, 0), "c": (160, -60)}
 
-
-def under_way():
-    rig = Rig("px4", release="1.18")
-    rig.take_off(make_plan(Vehicle("px4", version="1.18"), ALONG_A_CURVE, radio__range_m=30))
-    rig.fly_to_leg(1)
+@pytest.fixture
+def rig(tmp_path):
+    """On its way to a waypoint that it is to pass, 200 m out."""
+    fence = write_fence(tmp_path / "fence.geojson", [("out", box(190, -20, 210, 20))])
+    rig, vehicle = Rig("px4", release="1.18"), Vehicle("px4", version="1.18")
+    rig.take_off(make_plan(vehicle, {"a": (400, 0)}, flight__fence_file=fence))
+    rig.run_until(lambda: rig.vehicle.position_m[0] > 50)
     return rig
 
 
@@ -25,13 +25,12 @@ def accept_heights_within(rig, metres):
     rig.vehicle._firmware.parameters["NAV_MC_ALT_RAD"] = metres
 
 
-def test_a_fly_away_is_paused_and_can_be_resumed():
-    rig = under_way()
+def test_a_fly_away_is_paused_and_can_be_resumed(rig):
     accept_heights_within(rig, -1)
     rig.run_until(lambda: rig.status.state is State.PAUSED, timeout_s=120)
     rig.run(15)
     assert rig.vehicle.speed_mps < 0.5
-    assert math.dist(rig.vehicle.position_m[:2], ALONG_A_CURVE["b"]) < 120
+    assert 210 < rig.vehicle.position_m[0] < 300
     assert sum("flying away" in text for text in rig.notices) == 1
     assert [reply.request for reply in rig.of_type(Reply)] == [Request.START]
     accept_heights_within(rig, 0.8)
@@ -39,8 +38,7 @@ def test_a_fly_away_is_paused_and_can_be_resumed():
     assert not rig.land().flown.missed
 
 
-def test_a_pilot_who_leaves_the_route_is_not_paused():
-    rig = under_way()
+def test_a_pilot_who_leaves_the_route_is_not_paused(rig):
     rig.pilot_selects("Return", "RTL")
     sent = len(rig.sent)
     rig.land()
