@@ -18,7 +18,7 @@ from aoi_planner.bridge.visit_detector import GAP_S, LEFT_RADIUS_M, VisitDetecto
 from aoi_planner.errors import FlightError
 from aoi_planner.field import GeoPoint, distance_m
 from aoi_planner.mavlink import Fix, Message, Notice, Telemetry
-from aoi_planner.planning import FlownStop, Plan
+from aoi_planner.planning import FlownStop, Plan, homecoming_height_m
 
 _TRACK_STEP_M = 3.0
 
@@ -163,7 +163,8 @@ class Tracker(abc.ABC):
     def _reach_home_anew(self) -> None:
         """Time above home counts as a delivery only from now on."""
         assert self.sortie.home is not None
-        self._homecoming = VisitDetector(self.sortie.home)
+        self._homecoming_m = homecoming_height_m(self.sortie.route[0].waypoints)
+        self._homecoming = VisitDetector(self.sortie.home, self._homecoming_m)
         if self.record.last_fix:
             self._homecoming.update(self.record.last_fix)
 
@@ -173,7 +174,9 @@ class Tracker(abc.ABC):
             self.has_gaps = self._mode_is_stale = self._index_is_stale = True
             self._told_seq = None
         record.last_fix = fix
-        self._homecoming.update(fix)
+        # Once it is home, its landing is no departure.
+        held_m = self._homecoming_m if self._homecoming.stay else None
+        self._homecoming.update(fix if held_m is None else replace(fix, height_m=held_m))
         # The last time that it came above home is the one that delivers.
         if (home := self._homecoming.stay) and home.is_dated:
             record.overhead_s = home.arrival_s

@@ -17,7 +17,7 @@ from aoi_planner.planning.planner import is_compiled, plan_field, plan_in_hindsi
 from aoi_planner.planning.prediction import Prediction
 from aoi_planner.planning.reach import LATE_S, Reach
 from aoi_planner.planning.remainder import remainder
-from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint
+from aoi_planner.planning.route import Sortie, Stop, Upload, Waypoint, homecoming_height_m
 from aoi_planner.planning.schedule import Schedule
 from aoi_planner.planning.stops import field_id
 from aoi_planner.planning.surroundings import (

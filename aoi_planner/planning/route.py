@@ -2,10 +2,11 @@
 
 import bisect
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from aoi_planner.field import GeoPoint
+from aoi_planner.model import HOVER_RADIUS_M
 
 Place = tuple[float, float, float]  # Metres east, north and up from home.
 BRIEF_STOP_S = 0.1  # The hold that has the vehicle come to rest and go on.
@@ -73,6 +74,16 @@ class Waypoint:
     @property
     def is_hover(self) -> bool:
         return bool(self.above or self.hold_s)
+
+
+def homecoming_height_m(waypoints: Sequence[Waypoint]) -> float | None:
+    """Return the height that a last step above home leads to. With none, any height is home."""
+    if len(waypoints) < 2:
+        return None
+    before, last = waypoints[-2:]
+    is_above_home = math.hypot(before.east_m, before.north_m) <= HOVER_RADIUS_M
+    is_step = abs(before.altitude_m - last.altitude_m) > HOVER_RADIUS_M
+    return last.altitude_m if is_above_home and is_step else None
 
 
 @dataclass(frozen=True)

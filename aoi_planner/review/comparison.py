@@ -12,11 +12,13 @@ from aoi_planner.planning import (
     Flown,
     FlownStop,
     Plan,
+    homecoming_height_m,
     hovering_in_turn,
     plan_in_hindsight,
 )
 from aoi_planner.review.in_range import flown_stops, has_detours, logged_plan
 from aoi_planner.review.logged_flights import read_flights
+from aoi_planner.review.logged_missions import mission_route
 from aoi_planner.review.logged_sorties import LoggedSortie, find_visits, hover_result, is_hidden
 from aoi_planner.review.logged_tries import place_tries
 from aoi_planner.review.logged_visits import Track
@@ -61,7 +63,10 @@ def review_log(
     # Only the stops are wanted of this plan: the order is the log's.
     unsolved = settings.updated({"planner.solver": "greedy", "flight.endurance_s": None})
     layout = replace(planned(unsolved), settings=settings)
-    sorties = [LoggedSortie(flight, Track(flight, origin)) for flight in flights]
+    sorties = []
+    for flight in flights:
+        homecoming_m = homecoming_height_m(mission_route(flight.mission, layout))
+        sorties.append(LoggedSortie(flight, Track(flight, origin, homecoming_m)))
     find_visits(sorties, [stop for stop in layout.stops if stop.range_m is None], layout)
     if not any(_came_near(sortie, layout) for sortie in sorties):
         raise InputError(f"{path}: in this log the vehicle came near no sensor of {field.source}.")
@@ -77,7 +82,8 @@ def review_log(
         routes = [[visit.stop for visit in sortie.visits] for sortie in useful]
         plan = hovering_in_turn(replace(layout, solver="log"), routes)
         results = _hovered_stops(sorties, layout, plan)
-    seen = seen_flight(plan, useful, has_legs=not is_bent)
+    is_direct = all(len(each.waypoints) == len(each.uploads) + 2 for each in plan.route)
+    seen = seen_flight(plan, useful, has_legs=is_direct and not is_bent)
     better, radio = seen.settings, None
     if manifest_path and manifest and placed:
         folder = manifest_path if manifest_path.is_dir() else manifest_path.parent

@@ -59,12 +59,9 @@ def _sortie(
     ]
     placed: list[tuple[float, Stop, float, float]] = []
     for stop in (each for each in stops if each.range_m is None):
-        for index, point in enumerate(waypoints):
-            away_m = math.dist(point.place_m[:2], (stop.east_m, stop.north_m))
-            if point.hold_s and not point.above and away_m <= HOVER_RADIUS_M:
-                waypoints[index] = replace(point, above=stop.id)
-                placed.append((float(prediction.arrivals_s[index]), stop, index, index))
-                break
+        if (index := _hover_index(waypoints, stop)) is not None:
+            waypoints[index] = replace(waypoints[index], above=stop.id)
+            placed.append((float(prediction.arrivals_s[index]), stop, index, index))
     barred_s = [(begin_s, begin_s + stop.dwell_s) for begin_s, stop, *_ in placed]
     barred_s.append((prediction.overhead_s, math.inf))
     ranged = {stop.id: stop for stop in stops if stop.range_m is not None}
@@ -80,3 +77,15 @@ def _sortie(
         for begin_s, stop, begin, end in sorted(placed, key=lambda each: each[0])
     )
     return Sortie(tuple(waypoints), tuple(uploads))
+
+
+def _hover_index(waypoints: Sequence[Waypoint], stop: Stop) -> int | None:
+    """Return the first free stop above the sensor, at the hover's height if there is one."""
+    is_off = {
+        index: abs(point.altitude_m - stop.altitude_m) > HOVER_RADIUS_M
+        for index, point in enumerate(waypoints)
+        if point.hold_s
+        and not point.above
+        and math.dist(point.place_m[:2], (stop.east_m, stop.north_m)) <= HOVER_RADIUS_M
+    }
+    return min(is_off, key=is_off.__getitem__, default=None)

@@ -1,6 +1,7 @@
 """Where and when a logged flight visited each sensor, from its positions alone.
 
-A log need not hold the mission, so a hover's height is the one that was held longest there.
+A log need not hold the mission, so a hover's height is the planned one if that was held there, and
+otherwise the one that was held longest.
 """
 
 import math
@@ -36,8 +37,8 @@ class LoggedVisit:
 
 
 class Track:
-    def __init__(self, flight: LoggedFlight, home: GeoPoint) -> None:
-        self._fixes, self._home = flight.fixes, home
+    def __init__(self, flight: LoggedFlight, home: GeoPoint, homecoming_m: float | None) -> None:
+        self._fixes, self._home, self._homecoming_m = flight.fixes, home, homecoming_m
         self._places_m = np.array([to_local(home, fix.position) for fix in flight.fixes])
         self._heights_m = np.array([fix.height_m for fix in flight.fixes])
         is_steady = np.array([abs(fix.climb_mps) < _LEVEL_MPS for fix in flight.fixes])
@@ -58,7 +59,10 @@ class Track:
         if len(inside) == 0:
             fix = self._fixes[near[away_m[near].argmin()]]
             return LoggedVisit(stop, fix.time_s, fix.height_m, None)
-        longest = max(np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1), key=len)
+        # A route in steps also stops at other heights above a sensor.
+        as_planned = inside[np.abs(self._heights_m[inside] - stop.altitude_m) <= HOVER_RADIUS_M]
+        held = as_planned if len(as_planned) else inside
+        longest = max(np.split(held, np.flatnonzero(np.diff(held) > 1) + 1), key=len)
         height_m = float(np.median(self._heights_m[longest]))
         detector = VisitDetector(stop.position, height_m)
         # With a position on either side, which show the arrival and the departure.
@@ -109,7 +113,7 @@ class Track:
 
     def overhead_s(self, after_s: float) -> float | None:
         """Return when the vehicle first came above home, from `after_s` on."""
-        detector = VisitDetector(self._home)
+        detector = VisitDetector(self._home, self._homecoming_m)
         for fix in self._fixes:
             if fix.time_s >= after_s and not detector.stay:
                 detector.update(fix)

@@ -10,8 +10,10 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge.states import State
 from aoi_planner.errors import InputError
 from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
+from aoi_planner.mavlink import FlightLog
 from aoi_planner.planning import plan_document, plan_field, plan_from_document
 from aoi_planner.planning.checks import check_mission
+from aoi_planner.review import review_log
 from aoi_planner.settings import Configuration, Settings
 from support.airspace import box, drawn_m, heights_m, room_m, write_fence
 from support.processes import command
@@ -96,6 +98,26 @@ def test_steps_are_flown_clear_of_the_ground_and_on_time(model):
     flown, track_m = flown_m(Rig("px4", release="1.18"), plan)
     assert heights_m(model, track_m).min() >= 15
     assert flown.average_age_s == pytest.approx(plan.average_age_s, rel=0.03)
+
+
+@pytest.mark.parametrize("zones", [[], [("out", box(100, 100, 300, 120))]], ids=["open", "fenced"])
+@pytest.mark.parametrize("delivery", ["landed", "overhead"])
+def test_a_stop_at_a_step_is_taken_for_no_hover_or_delivery(model, zones, delivery, tmp_path):
+    fence = write_fence(tmp_path / "fence.geojson", zones) if zones else ""
+    plan = over_terrain(NEWEST, model, flight__fence_file=fence, flight__delivery=delivery)
+    rig, log = Rig("px4", release="1.18"), FlightLog(tmp_path)
+    log.open()
+    rig.downlink.drops = lambda message: log.record(message, 1000 + rig.now_s)
+    flown, _ = flown_m(rig, plan)
+    log.close()
+    field = Field(tuple(Sensor(name, LocalPoint(*at)) for name, at in OVER_THE_RIDGE.items()))
+    review = review_log(log.path, field, plan.settings, None)
+    planned_s = {stop.id: stop.age_s for stop in plan.stops}
+    assert {stop.id: stop.age_s for stop in review.plan.stops} == pytest.approx(planned_s, abs=3)
+    live_s, logged_s = ({s.id: s.flown_age_s for s in seen.stops} for seen in (flown, review.flown))
+    assert logged_s == pytest.approx(live_s, abs=1)
+    assert flown.average_age_s == pytest.approx(plan.average_age_s, rel=0.03)
+    assert review.better_settings == {}
 
 
 @pytest.mark.parametrize("most_m", [120, 50])

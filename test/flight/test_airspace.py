@@ -107,21 +107,45 @@ def test_limits_above_sea_level_are_kept_to(fenced, fly, tmp_path):
     assert "fence breached" in flight.document(exit_code=1)["aborted"].lower()
 
 
-@pytest.mark.parametrize("kind", REAL)
-@pytest.mark.parametrize("flags", [(), ("--set=radio.range_m=60",)], ids=["hovering", "passing"])
-def test_a_route_with_climbs_keeps_its_clearance_and_its_ages(boot, fly, tmp_path, flags):
-    def hills(e, n):
+@pytest.fixture
+def hills(tmp_path):
+    def ground_m(e, n):
         return 50 * np.exp(-(((e - 130) / 45) ** 2)) + 0.12 * np.maximum(n, 0)
 
     (tmp_path / "hills.csv").write_text("id,x,y\na,260,0\nb,270,200\nc,130,260\nd,0,170\n")
-    path, station = write_model(tmp_path / "dem.tif", hills), boot()
-    flight = fly(
-        tmp_path / "hills.csv", station, "--start", f"--set=flight.terrain_file={path}", *flags
-    )
-    result = flight.document()
+    return tmp_path / "hills.csv", write_model(tmp_path / "dem.tif", ground_m)
+
+
+def clearances_m(path, station):
     track_m = flown_m(station)
-    found_m = heights_m(path, track_m[np.hypot(*track_m.T[:2]) > 5])
+    return heights_m(path, track_m[np.hypot(*track_m.T[:2]) > 5])
+
+
+@pytest.mark.parametrize("kind", REAL)
+@pytest.mark.parametrize("flags", [(), ("--set=radio.range_m=60",)], ids=["hovering", "passing"])
+def test_a_route_with_climbs_keeps_its_clearance_and_its_ages(boot, fly, hills, flags):
+    (field, path), station = hills, boot()
+    result = fly(field, station, "--start", f"--set=flight.terrain_file={path}", *flags).document()
+    found_m = clearances_m(path, station)
     print(result["average_age_s"], result["flown_average_age_s"], found_m.min(), found_m.max())
     assert len(result["visited"]) == 4
     assert found_m.min() >= 15 and found_m.max() <= 120
     assert result["flown_average_age_s"] == pytest.approx(result["average_age_s"], rel=0.03)
+
+
+@pytest.mark.parametrize("kind", REAL)
+def test_the_nodes_keep_the_clearance_through_a_pause_in_a_climb(boot, ros, hills):
+    (field, path), station = hills, boot(speedup=8)
+    ros.start_pipeline(field, station.vehicle.url, {"flight.terrain_file": str(path)})
+    ros.latest("mission", lambda mission: mission.vehicle.parameters and mission.home_latitude > 0)
+    ros.reach("ready")
+    response = ros.call("start")
+    assert response.success, response.message
+    wait_for(lambda: station.samples[-1].height_m > 40, "the first climb")
+    assert ros.call("pause").success
+    station.watch(8)
+    response = ros.call("resume")
+    assert response.success, response.message
+    assert ros.latest("age_report").complete
+    found_m = clearances_m(path, station)
+    assert found_m.min() >= 15 and found_m.max() <= 120
