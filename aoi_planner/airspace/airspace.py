@@ -26,7 +26,7 @@ _NO_RANGE_M = 1e6
 class Airspace:
     """Points are (..., 3): metres from the surroundings' origin, and up from the ground at `home`.
 
-    `stray_m` is how far the vehicle may fly from a leg. `in_steps`, no way slopes.
+    `stray_m` is how far the vehicle may fly from a leg. With `in_steps`, no way slopes.
     """
 
     def __init__(

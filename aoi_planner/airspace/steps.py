@@ -8,7 +8,7 @@ from aoi_planner.model import Floats
 
 _SAMPLE_M = 3.0
 _SAMPLES_PER_STEP = 4
-_SAME_M = 1e-6
+_SAME_M = _STRAIGHT_RAD = 1e-6
 
 
 def stepped(way_m: Floats, corridor: Corridor, room_m: float) -> Floats | None:
@@ -65,7 +65,5 @@ def _levels(
 def _turns(way_m: Floats) -> list[int]:
     """Return the waypoints at which the way bends on the map, and not only in height."""
     runs = np.diff(way_m[:, 0] + 1j * way_m[:, 1])
-    turns: list[int] = (
-        np.flatnonzero(np.abs(np.angle(runs[1:] * runs[:-1].conj())) > _SAME_M) + 1
-    ).tolist()
-    return turns
+    turns_rad = np.abs(np.angle(runs[1:] * runs[:-1].conj()))
+    return [int(index) + 1 for index in np.flatnonzero(turns_rad > _STRAIGHT_RAD)]
