@@ -67,8 +67,8 @@ def test_pause_resume_return_home_and_picking_up(boot, ros, long_legs):
 
     assert ros.call("pause").success
     ros.reach("paused")
-    # By place, as SIH's estimate of a holding vehicle's speed jitters up to 0.75 m/s.
     held = station.watch(16)[-80:]
+    assert max(sample.speed_mps for sample in held[-40:]) < 0.5
     assert max(each.distance_m(held[0].latitude, held[0].longitude) for each in held) < 2
     assert held[-1].height_m == pytest.approx(12, abs=1.5)
 
