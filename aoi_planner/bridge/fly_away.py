@@ -18,7 +18,7 @@ class FlyAwayDetector:
         self.forget()
 
     def forget(self) -> None:
-        """Call this whenever the mission is not seen to be in command."""
+        """Call this whenever the mission is not in command."""
         self._seq, self._nearest_m = -1, math.inf
 
     def is_leaving(self, seq: int, position: GeoPoint) -> bool:

@@ -18,19 +18,15 @@ from aoi_planner.settings import Configuration, Settings
 from support.airspace import box, drawn_m, heights_m, room_m, write_fence
 from support.processes import command
 from support.rig import Rig, make_plan
-from support.terrain import write_model
+from support.terrain import ridge_m, write_model
 
 NEWEST = Vehicle("px4", version="1.18")
 OVER_THE_RIDGE = {"a": (260, 0), "b": (270, 200), "c": (130, 260), "d": (0, 170)}
 
 
-def ridge(east_m, north_m):
-    return 50 * np.exp(-(((east_m - 130) / 45) ** 2)) + 0.12 * np.maximum(north_m, 0)
-
-
 @pytest.fixture
 def model(tmp_path):
-    return write_model(tmp_path / "dem.tif", ridge)
+    return write_model(tmp_path / "dem.tif", ridge_m)
 
 
 def over_terrain(vehicle, model, places=OVER_THE_RIDGE, **values):

@@ -6,7 +6,7 @@ import pytest
 from aoi_planner.field import DEMO_HOME
 from support.airspace import box, heights_m, metres, room_m
 from support.processes import command, wait_for
-from support.terrain import write_model
+from support.terrain import ridge_m, write_model
 
 FIELD = "id,x,y\nwest,-70,110\neast,110,110\n"
 WALL = [("out", box(10, 60, 30, 170))]
@@ -109,11 +109,8 @@ def test_limits_above_sea_level_are_kept_to(fenced, fly, tmp_path):
 
 @pytest.fixture
 def hills(tmp_path):
-    def ground_m(e, n):
-        return 50 * np.exp(-(((e - 130) / 45) ** 2)) + 0.12 * np.maximum(n, 0)
-
     (tmp_path / "hills.csv").write_text("id,x,y\na,260,0\nb,270,200\nc,130,260\nd,0,170\n")
-    return tmp_path / "hills.csv", write_model(tmp_path / "dem.tif", ground_m)
+    return tmp_path / "hills.csv", write_model(tmp_path / "dem.tif", ridge_m)
 
 
 def clearances_m(path, station):

@@ -3,12 +3,9 @@
 import pytest
 
 from aoi_planner.mavlink.wire import mavlink
+from support.client_marks import ardupilot, both, px4
 from support.raw_client import order
-from support.sitl import KINDS
 
-px4 = pytest.mark.parametrize("client", ["sim-px4", "px4"], indirect=True)
-ardupilot = pytest.mark.parametrize("client", ["sim-ardupilot", "ardupilot"], indirect=True)
-both = pytest.mark.parametrize("client", KINDS, indirect=True)
 built_in = pytest.mark.parametrize("client", ["sim-px4", "sim-ardupilot"], indirect=True)
 
 

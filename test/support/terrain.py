@@ -23,6 +23,11 @@ def positions(places_m, home=DEMO_HOME):
     return pyproj.Proj(local_crs(home))(places_m[..., 0], places_m[..., 1], inverse=True)[::-1]
 
 
+def ridge_m(east_m, north_m):
+    """A ridge 50 m high and 130 m east of home, on ground that rises northwards."""
+    return 50 * np.exp(-(((east_m - 130) / 45) ** 2)) + 0.12 * np.maximum(north_m, 0)
+
+
 def write_model(
     path,
     height_of,
