@@ -68,7 +68,10 @@ def test_pause_resume_return_home_and_picking_up(boot, ros, long_legs):
     assert ros.call("pause").success
     ros.reach("paused")
     held = station.watch(16)[-80:]
-    assert max(sample.speed_mps for sample in held[-40:]) < 0.5
+    # On SIH's noisy sensors, PX4's estimate of its speed is off by nearly this limit.
+    speeds_mps = [s.true_speed_mps if station.vehicle.is_sih else s.speed_mps for s in held[-40:]]
+    print(f"Paused: {max(speeds_mps):.2f} m/s at most")
+    assert max(speeds_mps) < 0.5
     assert max(each.distance_m(held[0].latitude, held[0].longitude) for each in held) < 2
     assert held[-1].height_m == pytest.approx(12, abs=1.5)
 

@@ -54,6 +54,10 @@ class RunningVehicle:
     home: GeoPoint
     sim: SimVehicle | None = None
 
+    @property
+    def is_sih(self):
+        return self.autopilot == "px4" and self.sim is None
+
 
 def why_unavailable(kind):
     """Return why `kind` cannot be started here, or an empty string."""

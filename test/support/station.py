@@ -24,6 +24,7 @@ class Sample(NamedTuple):
     longitude: float
     height_m: float
     speed_mps: float
+    true_speed_mps: float  # From SIH, and else NaN. The rest are the autopilot's estimates.
 
     def distance_m(self, latitude, longitude):
         return _GEOD.inv(self.longitude, self.latitude, longitude, latitude)[2]
@@ -38,6 +39,7 @@ class Station:
         self.armed = self.ever_armed = self.beating = False
         self.breached = False  # Whether the autopilot itself ever reported a breach of its fence.
         self._upload = self._release = None
+        self._true_speed_mps = math.nan
         self._outbox = queue.SimpleQueue()
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run)
@@ -105,10 +107,14 @@ class Station:
 
     def _run(self):
         link, codec = open_link(self.vehicle.gcs_url), Codec(*GROUND_STATION)
-        interval = (mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT, 100_000, 0, 0, 0, 0, 0)
-        request = mavlink.MAVLink_command_long_message(
-            self.vehicle.system_id, 1, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, 0, *interval
-        )
+        streams = [mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT]
+        if self.vehicle.is_sih:
+            streams.append(mavlink.MAVLINK_MSG_ID_HIL_STATE_QUATERNION)
+        command = (self.vehicle.system_id, 1, mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, 0)
+        requests = [
+            mavlink.MAVLink_command_long_message(*command, stream, 100_000, 0, 0, 0, 0, 0)
+            for stream in streams
+        ]
         heartbeat = mavlink.MAVLink_heartbeat_message(mavlink.MAV_TYPE_GCS, 8, 0, 0, 4, 3)
         beat_s, streaming = 0.0, False
         while not self._stop.is_set():
@@ -118,7 +124,7 @@ class Station:
                     self._note(message)
             if time.monotonic() > beat_s:
                 beat_s = time.monotonic() + 0.5 / self.vehicle.speedup
-                for message in [request] * (not streaming) + [heartbeat] * self.beating:
+                for message in requests * (not streaming) + [heartbeat] * self.beating:
                     self.send(message)
             while not self._outbox.empty():
                 link.write(codec.pack(self._outbox.get()))
@@ -129,11 +135,17 @@ class Station:
         if self._upload and self._upload.hear(message):
             self.send(self._upload.latest)
         if message.get_type() == "GLOBAL_POSITION_INT":
-            speed_mps = math.hypot(message.vx, message.vy, message.vz) / 100
+            speeds_mps = (_speed_mps(message), self._true_speed_mps)
             place = (message.lat / 1e7, message.lon / 1e7, message.relative_alt / 1000)
-            self.samples.append(Sample(message.time_boot_ms / 1000, *place, speed_mps))
+            self.samples.append(Sample(message.time_boot_ms / 1000, *place, *speeds_mps))
+        elif message.get_type() == "HIL_STATE_QUATERNION":
+            self._true_speed_mps = _speed_mps(message)
         elif message.get_type() == "AUTOPILOT_VERSION":
             self._release = tuple(message.flight_sw_version.to_bytes(4, "big")[:2])
         elif message.get_type() == "HEARTBEAT":
             self.armed = bool(message.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
             self.ever_armed |= self.armed
+
+
+def _speed_mps(message):
+    return math.hypot(message.vx, message.vy, message.vz) / 100
