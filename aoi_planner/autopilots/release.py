@@ -8,6 +8,8 @@ from typing import NamedTuple
 Number = tuple[int, int]
 Lookup = Callable[[str], float]  # A vehicle's parameter, by the profile's name and in its unit.
 
+_SLIGHT_RISE_M = 1.0
+
 
 class Spelling(NamedTuple):
     """A parameter's name on a vehicle. Its value times `scale` is in the profile's unit."""
@@ -39,12 +41,20 @@ class Release:
     # If not, it changes height at its full rate, whatever the leg. It then bobs about a waypoint
     # that it is to pass, if the next is at another height, and may miss it.
     flies_slopes: bool = True
+    brakes_for_slopes: bool = False  # To rest at a waypoint, if a leg on either side slopes.
+    # The least acceptance radius for a sloping leg. Some releases make for the height of the leg's
+    # end while they are farther than that from its line, as after a sharp turn.
+    slope_radius_m: float = 0.0
     turns_back: bool = True  # To a waypoint that it has missed. If not, it flies on for ever.
     lands_sooner_s: float = 0.0  # Than the usual release, on average, in its own simulator.
 
     @property
     def name(self) -> str:
         return "{}.{}".format(*self.number)
+
+    def needs_lead_in(self, rise_m: float, radius_m: float) -> bool:
+        """Whether a waypoint needs a twin before it, with `slope_radius_m`."""
+        return abs(rise_m) > _SLIGHT_RISE_M and radius_m < self.slope_radius_m
 
 
 def release_number(version: str) -> Number | None:

@@ -23,3 +23,5 @@ class Track(NamedTuple):
     # are when the vehicle is nearest to the waypoint, or at the last one when the track ends.
     arrivals_s: Floats
     departures_s: Floats
+    # Spans of time that a real flight may skip, as it need not stall where this one does.
+    stalls_s: tuple[tuple[float, float], ...] = ()

@@ -19,6 +19,18 @@ class Trail:
         self.heights_m = [up_m]
         self._moved_on = [0]
 
+    @property
+    def time_s(self) -> float:
+        return (len(self.places_m) - 1) * self._step_s
+
+    @property
+    def leg(self) -> int:
+        """The one under way, counted from 0."""
+        return len(self._moved_on) - 1
+
+    def legs_s(self) -> Floats:
+        return np.diff(np.array(self._moved_on, dtype=np.float64)) * self._step_s
+
     def move_on(self) -> None:
         self._moved_on.append(len(self.places_m) - 1)
 

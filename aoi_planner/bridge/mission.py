@@ -51,10 +51,10 @@ def build_mission(plan: Plan, sortie: int) -> SortieMission:
     if plan.home is None:
         raise InputError(f"{plan.source} is in metres, so a mission needs --home LAT,LON.")
     forms, route = plan.vehicle.profile.items, plan.route[sortie - 1]
-    first, last = route.waypoints[0], route.waypoints[-1]
+    release, first, last = plan.vehicle.release, route.waypoints[0], route.waypoints[-1]
     items = [home_item(plan.home)] if forms.first_is_home else []
     climb = [_at(mavlink.MAV_CMD_NAV_TAKEOFF, first, forms)]
-    if plan.vehicle.release.loses_first_speed:
+    if release.loses_first_speed:
         # The first waypoint resets the speed, so one that leads nowhere goes before the speed item.
         # It is a stop: or the next leg would be laid out, and begun, at the vehicle's own speed.
         climb += [_at(mavlink.MAV_CMD_NAV_WAYPOINT, first, forms), _delay(forms.shortest_hold_s)]
@@ -68,6 +68,10 @@ def build_mission(plan: Plan, sortie: int) -> SortieMission:
             items.append(_speed_item(point))
         is_last = index == len(route.waypoints) - 1 and not point.is_hover
         flying_there = [_above_home(point, plan)] if is_last else _waypoint_items(point, forms)
+        rise_m, item = point.altitude_m - route.waypoints[index - 1].altitude_m, flying_there[0]
+        if release.needs_lead_in(rise_m, radius_m=item.params[1]):
+            lead_in = replace(item, params=(0, release.slope_radius_m, 0, forms.free_yaw))
+            flying_there.insert(0, lead_in)
         spans.append(range(len(items), len(items) + len(flying_there)))
         items += flying_there
     items.append(replace(_at(mavlink.MAV_CMD_NAV_LAND, last, forms), z=0.0))

@@ -27,10 +27,13 @@ def run(arguments: argparse.Namespace) -> None:
     plan = inputs.plan(vehicle, inputs.home)
     is_for_a_vehicle = any(path.suffix.lower() == ".plan" for path in inputs.outputs)
     if is_for_a_vehicle and not arguments.release and any(map(sloping_legs, plan.route)):
-        for release in (each for each in vehicle.profile.releases.known if not each.flies_slopes):
-            say(
-                f"Note: This route has slopes, from which {vehicle.profile.title} {release.name} "
-                f"may fly away. For that release, plan with --release {release.name}."
-            )
+        for release in vehicle.profile.releases.known:
+            if release.slope_radius_m or not release.flies_slopes:
+                fault = "dive" if release.flies_slopes else "fly away"
+                say(
+                    f"Note: This route has slopes, from which {vehicle.profile.title} "
+                    f"{release.name} may {fault}. For that release, plan with --release "
+                    f"{release.name}."
+                )
     inputs.write(plan)
     print(plan_json(plan) if inputs.as_json else plan_table(plan) + "\n", end="")

@@ -1,5 +1,6 @@
 """The mission whose transfer a log holds, and the route that it describes."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -44,7 +45,8 @@ def mission_route(items: Sequence[Item], layout: Plan) -> tuple[Waypoint, ...]:
     assert layout.home is not None
     forms, speed_mps = layout.vehicle.profile.items, layout.speed_mps
     points: list[Waypoint] = []
-    for item in _without_anchor(list(_in_turn(items, first_seq=int(forms.first_is_home)))):
+    flown = _without_anchor(list(_in_turn(items, first_seq=int(forms.first_is_home))))
+    for item in _without_lead_ins(flown, layout.vehicle.release.slope_radius_m):
         is_placed = item.frame in _ABOVE_HOME and abs(item.x) <= 9e8 and abs(item.z) < 1e5
         if item.command == mavlink.MAV_CMD_DO_CHANGE_SPEED:
             speed_mps = item.params[1] if item.params[0] < 2 and item.params[1] > 0 else speed_mps
@@ -72,6 +74,15 @@ def _without_anchor(items: list[Item]) -> list[Item]:
     if commands == _ANCHOR and items[1].place == items[0].place:
         return [items[0], *items[3:]]
     return items
+
+
+def _without_lead_ins(items: list[Item], slope_radius_m: float) -> Iterator[Item]:
+    """Leave out the twins of waypoints, by which old PX4s keep to a sloping leg."""
+    for item, after in itertools.zip_longest(items, items[1:]):
+        is_twin = after and (after.command, after.place) == (item.command, item.place)
+        is_wider = is_twin and after.params[1] < item.params[1] == slope_radius_m
+        if not (is_wider and item.command == mavlink.MAV_CMD_NAV_WAYPOINT and not item.params[0]):
+            yield item
 
 
 def _in_turn(items: Sequence[Item], first_seq: int) -> Iterator[Item]:

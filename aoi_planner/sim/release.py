@@ -20,4 +20,6 @@ class Release:
     px4_rewinds_on_disarm: bool = False
     refuses_unused_params: bool = False
     climbs_apart: bool = False  # At its full rate, whatever the slope of the leg.
+    brakes_for_slopes: bool = False  # To rest at a waypoint, if a leg on either side slopes.
+    regains_level: bool = False  # Off its track, it makes for the height of the leg's end.
     regains_track: bool = True  # Otherwise it follows the line on, past a missed waypoint.

@@ -23,7 +23,7 @@ def test_the_track_gives_the_flown_times_and_cuts(name):
     flight = FLIGHTS[name]
     autopilot, rows = flight["autopilot"], np.array(flight["waypoints"], dtype=float)
     places_m, (speeds_mps, holds_s, flown_s, flown_cuts_m) = rows[:, :3], rows[:, 3:].T
-    vehicle = Vehicle(autopilot, flight["parameters"])
+    vehicle = Vehicle(autopilot, flight["parameters"], version=flight.get("version", ""))
     motion = vehicle.motion()
     track = motion.track(Course(places_m, speeds_mps, holds_s, tuple(flight["wind_mps"])))
 

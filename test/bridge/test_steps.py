@@ -163,11 +163,12 @@ def test_over_hills_it_hovers_and_says_why(model):
 
 
 @pytest.mark.parametrize("flags", [(), ("--release", "1.18")])
-def test_an_export_with_slopes_names_the_release_that_must_not_fly_it(
+def test_an_export_with_slopes_names_the_releases_that_must_not_fly_it(
     flags, tmp_path, compiled_solvers
 ):
     (tmp_path / "f.csv").write_text("id,lat,lon,elevation_m\nhome,47,8,500\na,47.002,8,520\n")
     words = ("plan", "f.csv", "--set=flight.follow_ground=true", "-o", "m.plan", *flags)
     with command(*words, folder=tmp_path) as program:
         assert program.finish() == 0
-        assert ("plan with --release 1.18" in program.stderr) == (not flags)
+        for release in ("1.14", "1.15", "1.18"):
+            assert (f"plan with --release {release}" in program.stderr) == (not flags)

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 
+from aoi_planner.autopilots import Vehicle
 from aoi_planner.field import DEMO_HOME
 from support.airspace import box, heights_m, metres, room_m
 from support.processes import command, wait_for
+from support.slopes import DESCENT_SETTINGS, descent_after_a_turn, dip_m
 from support.terrain import ridge_m, write_model
 
 FIELD = "id,x,y\nwest,-70,110\neast,110,110\n"
@@ -128,6 +130,24 @@ def test_a_route_with_climbs_keeps_its_clearance_and_its_ages(boot, fly, hills, 
     assert len(result["visited"]) == 4
     assert found_m.min() >= 15 and found_m.max() <= 120
     assert result["flown_average_age_s"] == pytest.approx(result["average_age_s"], rel=0.03)
+
+
+@pytest.mark.parametrize("kind", REAL)
+def test_a_descent_after_a_sharp_turn_is_kept_to(boot, ros):
+    from aoi_planner.nodes.conversions import mission_message  # Needs ROS.
+
+    station = boot(speedup=8)
+    vehicle = Vehicle(station.vehicle.autopilot, version="{}.{}".format(*station.release()))
+    if not vehicle.release.flies_slopes:
+        pytest.skip("this release changes height in steps")
+    ros.start("bridge_node", {"connect": station.vehicle.url, **DESCENT_SETTINGS})
+    ros.publish("mission", mission_message(descent_after_a_turn(vehicle, 115)))
+    ros.reach("ready")
+    response = ros.call("start")
+    assert response.success, response.message
+    assert ros.latest("age_report").complete
+    print(f"{dip_m(flown_m(station)):.1f} m below the leg")
+    assert dip_m(flown_m(station)) < 2
 
 
 @pytest.mark.parametrize("kind", REAL)

@@ -23,7 +23,7 @@ _SETTING_OFF_S = 0.7  # It gathers speed more slowly after the take-off than aft
 _UNSETTLED_S = 100.0
 _UNSETTLED_SPEED_SHARE = 0.98
 
-_WIDEST_RADIUS_M = 8.0
+WIDEST_RADIUS_M = 8.0
 _RADIUS_PER_MPS = 1.0
 _DAMPING_GAIN = 0.2  # The stock MPC_XY_VEL_D_ACC, which hardly moves the track.
 _SPEED_ITEM_S = 0.1  # The navigator takes one item per cycle.
@@ -55,11 +55,29 @@ def passing_radius_m(speed_mps: float) -> float:
     A wider one corners faster. A slow vehicle turns off at the radius itself, while a fast one
     runs on, so a radius that grows with the speed keeps the cut near 3 m.
     """
-    return min(HOVER_RADIUS_M + _RADIUS_PER_MPS * speed_mps, _WIDEST_RADIUS_M)
+    return min(HOVER_RADIUS_M + _RADIUS_PER_MPS * speed_mps, WIDEST_RADIUS_M)
 
 
 def fly(course: Course, parameter: Lookup, airframe: Airframe, release: Release) -> Track:
-    flight = _Flight(course, parameter, airframe, release)
+    flight = _flown(course, parameter, airframe, release, regains_track=True)
+    track = flight.trail.track()
+    if not flight.strayed_s:
+        return track
+    # Centimetres decide whether it swings wide enough to stop and regain its leg.
+    brisk = _flown(course, parameter, airframe, release, regains_track=False)
+    lost_s = flight.trail.legs_s() - brisk.trail.legs_s()
+    stalls_s = (
+        (from_s, from_s + float(lost_s[leg]))
+        for leg, from_s in flight.strayed_s.items()
+        if lost_s[leg] > 0
+    )
+    return track._replace(stalls_s=tuple(stalls_s))
+
+
+def _flown(
+    course: Course, parameter: Lookup, airframe: Airframe, release: Release, regains_track: bool
+) -> "_Flight":
+    flight = _Flight(course, parameter, airframe, release, regains_track)
     points = [_Point(complex(east, north), up) for east, north, up in course.places_m.tolist()]
     speeds_mps, holds_s, last = course.speeds_mps.tolist(), course.holds_s.tolist(), len(points) - 1
     vertical_mps = min(parameter("MPC_Z_V_AUTO_UP"), parameter("MPC_Z_V_AUTO_DN"))
@@ -75,17 +93,28 @@ def fly(course: Course, parameter: Lookup, airframe: Airframe, release: Release)
             beyond, radius_m = goal, min(parameter("NAV_ACC_RAD"), HOVER_RADIUS_M)
         else:
             beyond, radius_m = points[index + 1], passing_radius_m(speeds_mps[index])
-        flight.take_leg(_Aim(points[index - 1], goal, beyond), radius_m)
-        flight.reach(patience_s(course, airframe, index, vertical_mps))
+        start = points[index - 1]
+        if release.needs_lead_in(goal.height_m - start.height_m, radius_m):
+            flight.take_leg(_Aim(start, goal, goal), release.slope_radius_m)
+        else:
+            flight.take_leg(_Aim(start, goal, beyond), radius_m)
+        flight.reach(radius_m, patience_s(course, airframe, index, vertical_mps))
         flight.carry_on(hold_s)
         flight.trail.move_on()
-    return flight.trail.track()
+    return flight
 
 
 class _Flight:
     def __init__(
-        self, course: Course, parameter: Lookup, airframe: Airframe, release: Release
+        self,
+        course: Course,
+        parameter: Lookup,
+        airframe: Airframe,
+        release: Release,
+        regains_track: bool,
     ) -> None:
+        self.strayed_s: dict[int, float] = {}  # When it first left each leg, counted from 0.
+        self._regains_track, self._brakes_for_slopes = regains_track, release.brakes_for_slopes
         self._flies_slopes, self._turns_back = release.flies_slopes, release.turns_back
         self._unsettled_s = _UNSETTLED_S * release.shifts_home
         loops = Loops(
@@ -121,13 +150,13 @@ class _Flight:
         self._run, self._rise, self._length_m = _direction(leg.start, leg.goal)
         self._detour, self._astray = leg, ""
 
-    def reach(self, limit_s: float) -> None:
+    def reach(self, radius_m: float, limit_s: float) -> None:
         """Fly until the navigator accepts the leg's waypoint."""
         goal_m, height_m = self._leg.goal
         for _ in range(round(limit_s / self._step_s)):
             self._step()
             if (
-                abs(self._vehicle.place_m - goal_m) <= self._radius_m
+                abs(self._vehicle.place_m - goal_m) <= radius_m
                 and abs(self._height.at_m - height_m) <= self._height_radius_m
             ):
                 return
@@ -175,9 +204,10 @@ class _Flight:
             astray, goal, beyond = "past", leg.goal, leg.beyond
         elif along_m < 0 and away_m2 > radius_m2:
             astray, goal, beyond = "before", leg.start, leg.goal
-        elif self._length_m and away_m2 - along_m * along_m > radius_m2:
+        elif self._regains_track and self._length_m and away_m2 - along_m * along_m > radius_m2:
             goal = _Point(leg.start.place_m + along_m * run, leg.start.height_m + along_m * rise)
             astray, beyond = "beside", leg.goal
+            self.strayed_s.setdefault(self.trail.leg, self.trail.time_s)
         else:
             self._astray = ""
             return leg
@@ -192,7 +222,7 @@ class _Flight:
         ahead_m, above_m = aim.goal.place_m - target_m, aim.goal.height_m - self._height.at_m
         left_m, speed_mps = abs(ahead_m), abs(target_mps)
         level_mps = self._level_mps(aim, ahead_m)
-        if len(self.trail.places_m) * self._step_s < self._unsettled_s:
+        if self.trail.time_s + self._step_s < self._unsettled_s:
             level_mps = min(level_mps, _UNSETTLED_SPEED_SHARE * self.cruise_mps)
         aligned = (ahead_m * target_mps.conjugate()).real >= _TURNING_COSINE * left_m * speed_mps
         if aligned or speed_mps <= _TURNING_MPS or left_m <= self._radius_m:
@@ -222,7 +252,7 @@ class _Flight:
         if (stopping_mps := self._braking_mps(accel_mps2, left_m, 0.0)) >= self.cruise_mps:
             return self.cruise_mps
         onward_m = aim.beyond.place_m - aim.goal.place_m
-        if abs(onward_m) < self._radius_m:
+        if abs(onward_m) < self._radius_m or (self._brakes_for_slopes and self._slopes(aim)):
             return stopping_mps
         corner_mps = min(
             _turn_mps(ahead_m, onward_m, self._turn_mps2 * self._radius_m),
@@ -230,12 +260,16 @@ class _Flight:
         )
         return min(self.cruise_mps, self._braking_mps(accel_mps2, left_m, corner_mps))
 
+    def _slopes(self, aim: _Aim) -> bool:
+        heights_m = self._height.at_m, aim.beyond.height_m
+        return any(abs(m - aim.goal.height_m) >= self._height_radius_m for m in heights_m)
+
     def _vertical_mps(self, aim: _Aim, target_m: complex, climbs: bool) -> float:
         limit_mps, accel_mps2 = self._up if climbs else self._down
         _, goal, beyond = aim
         above_m, onward_up_m = goal.height_m - self._height.at_m, beyond.height_m - goal.height_m
         corner_mps = 0.0
-        if abs(onward_up_m) > _SAME_M:
+        if abs(onward_up_m) > _SAME_M and not self._brakes_for_slopes:
             # PX4 measures this turn in the plane of height and distance from its origin.
             ahead_m = complex(abs(goal.place_m) - abs(target_m), above_m)
             onward_m = complex(abs(beyond.place_m) - abs(goal.place_m), onward_up_m)

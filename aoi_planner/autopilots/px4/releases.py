@@ -1,5 +1,6 @@
 """PX4 1.14 to 1.18."""
 
+from aoi_planner.autopilots.px4.course import WIDEST_RADIUS_M
 from aoi_planner.autopilots.release import Release, Releases
 
 _RETURN = 3  # Of COM_WIND_MAX_ACT.
@@ -12,8 +13,16 @@ RELEASES = Releases(
             resume_keeps_speed=False,
             lacks={"COM_WIND_MAX_ACT": _RETURN, "MPC_YAWRAUTO_ACC": _AT_ONCE_DEG_S2},
             known_by_lack_of="COM_WIND_MAX_ACT",
+            brakes_for_slopes=True,
+            slope_radius_m=WIDEST_RADIUS_M,
         ),
-        Release((1, 15), resume_keeps_speed=True, shifts_home=True),
+        Release(
+            (1, 15),
+            resume_keeps_speed=True,
+            shifts_home=True,
+            brakes_for_slopes=True,
+            slope_radius_m=WIDEST_RADIUS_M,
+        ),
         Release((1, 16), resume_keeps_speed=True, shifts_home=True),
         Release((1, 17), resume_keeps_speed=True, shifts_home=True),
         Release(

@@ -68,6 +68,9 @@ class Course:
         here = (airframe.across.position_m, airframe.height_m)
         line, goal, following = self._detour() or (self._track, self._target, self._following)
         way_m, moving_mps = goal[0] - here[0], airframe.across.velocity_mps
+        rise_m = max(abs(here[1] - goal[1]), abs(following[1] - goal[1]))
+        if self._release.brakes_for_slopes and rise_m >= self._parameters["NAV_MC_ALT_RAD"]:
+            following = goal
         speed_mps = min(cruise_mps, self._across_mps(way_m, following[0] - goal[0]))
         climb_mps = self._vertical_mps(here, goal, following, is_climbing)
         is_turning = (
@@ -98,13 +101,17 @@ class Course:
     def _detour(self) -> tuple[_Line, Place, Place] | None:
         """Return the line, its end and the place after that, if the vehicle is off its track."""
         track, vehicle = self._track, (self._airframe.position_m, self._airframe.height_m)
+        judged = vehicle
+        if self._release.regains_level:
+            height_m = self._target[1]
+            track, judged = _Line((self._start[0], height_m), self._target), (vehicle[0], height_m)
         if not (track.length_m and self._release.regains_track):
             return None
-        along_m = track.along_m(vehicle)
+        along_m = track.along_m(judged)
         if along_m > track.length_m:
             return _Line(vehicle, self._target), self._target, self._following
-        nearest = track.at(max(0.0, along_m))
-        if _apart_m(vehicle, nearest) > self._radius_m:
+        nearest = track.at(along_m) if along_m >= 0 else self._start
+        if _apart_m(judged, track.at(max(0.0, along_m))) > self._radius_m:
             return _Line(vehicle, nearest), nearest, self._target
         return None
 

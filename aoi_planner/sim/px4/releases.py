@@ -12,6 +12,8 @@ RELEASES = {
         stock={"COM_WIND_MAX_ACT": 3, "MPC_YAWRAUTO_ACC": 1000.0, "MPC_YAWRAUTO_MAX": 45.0},
         replays_speed=False,
         px4_rewinds_on_disarm=True,
+        brakes_for_slopes=True,
+        regains_level=True,
     ),
     "1.18": Release(
         0x011200FF,
