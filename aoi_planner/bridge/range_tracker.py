@@ -174,9 +174,8 @@ class RangeTracker(Tracker):
             self._windows_s[stop.id] = self._reach.windows_s(self._prediction.path, stop, reach_m)
         now_s = self.record.planned_s
         windows_s = self._windows_s[stop.id]
-        return any(
-            entry_s - GAP_S <= now_s <= exit_s - stop.dwell_s for entry_s, exit_s in windows_s
-        )
+        end_s = self._prediction.after_s(now_s, stop.dwell_s)
+        return any(entry_s - GAP_S <= now_s and end_s <= exit_s for entry_s, exit_s in windows_s)
 
     def _is_due(self, upload: Upload) -> bool:
         if self._reach.needs_rest(upload.stop):
@@ -205,7 +204,8 @@ class RangeTracker(Tracker):
         for stop in (upload.stop for upload in self._uploads[: record.passed]):
             if record.uploads.get(stop.id, stop.id in seen) or stop.id in self._spent:
                 continue
-            has_room = self._reach.slot_s(stop.dwell_s) <= free_s
+            end_s = self._prediction.after_s(record.planned_s, self._reach.slot_s(stop.dwell_s))
+            has_room = end_s - record.planned_s <= free_s
             if self._may_begin(stop, fix) and (self._is_free or (has_room and self._fits(stop))):
                 return stop
         return None
@@ -272,7 +272,8 @@ class RangeTracker(Tracker):
         )
         if not self.record.is_in_turn or upload.stop.id not in self.mission.waits or is_landing:
             return False
-        end_s = (upload.begin_s or 0.0) + self._reach.slot_s(upload.stop.dwell_s)
+        slot_s = self._reach.slot_s(upload.stop.dwell_s)
+        end_s = self._prediction.after_s(upload.begin_s or 0.0, slot_s)
         return self.record.planned_s >= end_s + LATE_S
 
     def _can_wait(self) -> bool:

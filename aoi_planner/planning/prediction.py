@@ -26,6 +26,21 @@ class Prediction:
         self.touchdown_s = end_s + model.landing_s
         self.delivery_s = self.touchdown_s if model.delivers_landed else self.overhead_s
         self._alongs = self._alongs_on(drawn_m)
+        self._stalls_s = [(a + model.take_off_s, b + model.take_off_s) for a, b in track.stalls_s]
+
+    def before_s(self, time_s: float, duration_s: float) -> float:
+        """Return from when on `duration_s` are left until `time_s`, with or without stalls."""
+        for from_s, until_s in reversed(self._stalls_s):
+            if from_s < time_s and time_s - duration_s < until_s:
+                time_s, duration_s = from_s, duration_s - max(time_s - until_s, 0.0)
+        return time_s - duration_s
+
+    def after_s(self, time_s: float, duration_s: float) -> float:
+        """Return by when `duration_s` have passed since `time_s`, with or without stalls."""
+        for from_s, until_s in self._stalls_s:
+            if time_s < until_s and from_s < time_s + duration_s:
+                time_s, duration_s = until_s, duration_s - max(from_s - time_s, 0.0)
+        return time_s + duration_s
 
     def along(self, time_s: float) -> float:
         return float(np.interp(time_s, self.path.times_s, self._alongs))

@@ -54,7 +54,8 @@ class Schedule:
             begin, end = upload.begin, upload.end
             if job := self.jobs[index]:
                 begin = self.prediction.along(max(begin_s, job.entry_s))
-                end = self.prediction.along(max(begin_s + dwell_s, job.entry_s))
+                end_s = self.prediction.after_s(begin_s, dwell_s)
+                end = self.prediction.along(max(end_s, job.entry_s))
             age_s = self.prediction.delivery_s - begin_s
             stop = replace(upload.stop, dwell_s=dwell_s, age_s=age_s)
             uploads.append(Upload(stop, begin, end, begin_s))
@@ -156,8 +157,8 @@ class Schedule:
             early_s = max(end_s - (reach.slot_s(dwell_s) - dwell_s), entry_s)
             if early_s < end_s:
                 dwell_s = early_s - path.begin_s(upload.stop, reach.radio, entry_s, early_s)
-            free_s = end_s - reach.slot_s(dwell_s)
+            free_s = self.prediction.before_s(end_s, reach.slot_s(dwell_s))
             self._begins_s[index], self._dwells_s[index] = free_s, dwell_s
-            self.jobs[index] = Job(entry_s, due_s, reach.slot_s(dwell_s))
+            self.jobs[index] = Job(entry_s, due_s, end_s - free_s)
             if free_s < entry_s - _ROUNDING_S:
                 self.late.append(index)

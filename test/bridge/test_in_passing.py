@@ -12,10 +12,19 @@ from aoi_planner.bridge.events import Visit
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.bridge.progress.store import ProgressStore
 from aoi_planner.bridge.states import State
-from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor
+from aoi_planner.field import DEMO_HOME, Field, LocalPoint, Sensor, to_geographic
 from aoi_planner.mavlink import first_difference
 from aoi_planner.mavlink.wire import mavlink
-from aoi_planner.planning import COLLECTED, NOT_REACHED, SILENT, UNCONFIRMED, plan_field, timed
+from aoi_planner.planning import (
+    COLLECTED,
+    NOT_REACHED,
+    SILENT,
+    UNCONFIRMED,
+    Sortie,
+    Waypoint,
+    plan_field,
+    timed,
+)
 from aoi_planner.report.missions import qgc_plan
 from support.rig import Rig, make_plan
 
@@ -92,6 +101,23 @@ def test_every_upload_is_whole_in_range_and_as_fresh_as_planned(autopilot, delay
     }
     assert landed.flown.average_age_s == pytest.approx(plan.average_age_s, rel=0.03)
     assert not rig.orders(sent)
+
+
+@pytest.mark.parametrize("radius_m", [2, 3], ids=["stalling", "not stalling"])
+def test_an_upload_does_not_count_on_px4_stalling_after_a_turn(radius_m):
+    """On this route a real PX4 kept just within 2 m of the last leg, and so did not stall."""
+    values = {"flight__altitude_m": 20, "radio__range_m": 60, "radio__setup_s": 4}
+    plan = make_plan("px4", {"e": (-80, 150)}, **values)
+    (sortie,) = plan.route
+    bends_m = ((26.8, 155.0), (-33.4, 138.0), (-35.4, 136.0), (-39.8, 127.9), (-40.9, 121.9))
+    bends = (Waypoint(to_geographic(DEMO_HOME, *at_m), *at_m, 20.0, 8.0) for at_m in bends_m)
+    points = (sortie.waypoints[0], *bends, sortie.waypoints[-1])
+    plan = timed(plan, [Sortie(points, (replace(sortie.uploads[0], begin=4.8, end=5.0),))])
+    rig, driver = flying(plan)
+    name, kind = b"NAV_ACC_RAD", mavlink.MAV_PARAM_TYPE_REAL32
+    rig.from_ground_station(mavlink.MAVLink_param_set_message(1, 1, name, radius_m, kind))
+    assert rig.land().state is State.COMPLETE
+    assert driver.farthest_m <= 60 - plan.settings.radio.range_margin_m + 1
 
 
 def test_sensors_with_and_without_a_range_share_a_flight(autopilot):
