@@ -7,7 +7,7 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.review.logged_missions import mission_route
 from support.rig import Rig, make_plan
-from support.slopes import descent_after_a_turn, dip_m
+from support.slopes import descent_after_a_turn, dip_m, flown_m
 from support.terrain import ridge_m, write_model
 
 
@@ -16,15 +16,6 @@ def oldest(stated="1.14.3"):
     rig.run_until(lambda: rig.bridge.connection.ready)
     rig.bridge.telemetry.version = stated
     return rig
-
-
-def flown_m(rig, plan):
-    places_m = []
-    rig.take_off(plan)
-    rig.on_step = lambda: places_m.append(rig.vehicle.position_m)
-    flown = rig.land().flown
-    assert not (flown.aborted or flown.missed), rig.status
-    return flown, places_m
 
 
 @pytest.mark.parametrize("turn_deg", [90, 110, 120, 135])

@@ -18,6 +18,7 @@ from aoi_planner.settings import Configuration, Settings
 from support.airspace import box, drawn_m, heights_m, room_m, write_fence
 from support.processes import command
 from support.rig import Rig, make_plan
+from support.slopes import flown_m
 from support.terrain import ridge_m, write_model
 
 NEWEST = Vehicle("px4", version="1.18")
@@ -50,15 +51,6 @@ def assert_in_steps(plan):
                 )
                 is_upright = start.place_m[:2] == pytest.approx(end.place_m[:2], abs=0.01)
                 assert is_upright or abs(start.altitude_m - end.altitude_m) <= 1
-
-
-def flown_m(rig, plan):
-    places_m = []
-    rig.take_off(plan)
-    rig.on_step = lambda: places_m.append(rig.vehicle.position_m)
-    flown = rig.land().flown
-    assert not (flown.aborted or flown.missed), rig.status
-    return flown, np.array([each for each in places_m if np.hypot(*each[:2]) > 5])
 
 
 @pytest.mark.parametrize("seed", range(6))

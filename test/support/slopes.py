@@ -1,4 +1,4 @@
-"""A level leg, a sharp turn, and a long descent to a sensor."""
+"""Routes that change height, and the tracks that are flown along them."""
 
 import cmath
 import math
@@ -19,6 +19,7 @@ DESCENT_SETTINGS = {
 
 
 def descent_after_a_turn(vehicle, turn_deg):
+    """A level leg, a turn, and a long descent to a sensor."""
     low_m = _CORNER_M + cmath.rect(_RUN_M, math.radians(turn_deg))
     place = LocalPoint(low_m.real, low_m.imag, elevation_m=DEMO_HOME.elevation_m - _DROP_M)
     settings = Settings().updated(DESCENT_SETTINGS)
@@ -29,6 +30,15 @@ def descent_after_a_turn(vehicle, turn_deg):
     corner = Waypoint(position, _CORNER_M, 0.0, _HEIGHT_M, first.speed_mps)
     uploads = tuple(replace(upload, begin=2, end=2) for upload in sortie.uploads)
     return timed(plan, [replace(sortie, waypoints=(first, corner, *rest), uploads=uploads)])
+
+
+def flown_m(rig, plan):
+    places_m = []
+    rig.take_off(plan)
+    rig.on_step = lambda: places_m.append(rig.vehicle.position_m)
+    flown = rig.land().flown
+    assert not (flown.aborted or flown.missed), rig.status
+    return flown, np.array([each for each in places_m if np.hypot(*each[:2]) > 5])
 
 
 def dip_m(track_m):
