@@ -21,7 +21,11 @@ def main() -> None:
     field_csv = "id,x,y\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in enumerate(points_m))
     print_header(
         *("Release", "Average age, predicted", "Flown, median", "Flown, range"),
-        *("Within the goal", "By the best possible prediction", "Range without the last leg"),
+        *(
+            "Within the goal",
+            "By the best possible prediction",
+            "Range without the last leg and landing",
+        ),
     )
     for autopilot in chosen_autopilots(options):
         ages_s = np.zeros((options.repeat, SENSORS))
