@@ -11,6 +11,7 @@ from flight_runs import (
     chosen_autopilots,
     disc,
     flown,
+    numbered_csv,
     print_header,
     print_row,
     simulator_options,
@@ -57,7 +58,7 @@ def fly_case(
     options: argparse.Namespace,
 ) -> bool:
     points_m = disc(seed, SENSORS, radius_m)
-    field_csv = "id,x,y\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in enumerate(points_m))
+    field_csv = numbered_csv(points_m)
     settings, parameters = wind(wind_mps, WIND_FROM_DEG)
     settings["flight.speed_mps"] = speed_mps
     with flown(autopilot, field_csv, settings, parameters if wind_mps else {}, options) as run:

@@ -61,6 +61,10 @@ def disc(seed: int, count: int, radius_m: float) -> NDArray[np.float64]:
     return np.column_stack([east_north.real, east_north.imag]).round(1)
 
 
+def numbered_csv(points_m: NDArray[np.float64]) -> str:
+    return "id,x,y\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in enumerate(points_m))
+
+
 def wind(speed_mps: float, from_deg: float) -> tuple[dict[str, float], dict[str, float]]:
     """Return the settings for a wind, and the parameters that make ArduPilot simulate it."""
     settings = {"flight.wind_speed_mps": speed_mps, "flight.wind_from_deg": from_deg}

@@ -5,7 +5,15 @@ ARDUCOPTER, ARDUCOPTER_PARAMS and PX4 name the finished binaries and ArduPilot's
 
 import numpy as np
 from flight_accuracy import CALM_GOAL
-from flight_runs import chosen_autopilots, disc, flown, print_header, print_row, simulator_options
+from flight_runs import (
+    chosen_autopilots,
+    disc,
+    flown,
+    numbered_csv,
+    print_header,
+    print_row,
+    simulator_options,
+)
 from numpy.typing import NDArray
 
 SENSORS = 8
@@ -17,15 +25,11 @@ def main() -> None:
     parser.add_argument("--radius-m", type=float, default=200, help="of the field")
     parser.add_argument("--repeat", type=int, default=12, help="flights of the mission")
     options = parser.parse_args()
-    points_m = disc(options.seed, SENSORS, options.radius_m)
-    field_csv = "id,x,y\n" + "".join(f"{n},{x},{y}\n" for n, (x, y) in enumerate(points_m))
+    field_csv = numbered_csv(disc(options.seed, SENSORS, options.radius_m))
     print_header(
         *("Release", "Average age, predicted", "Flown, median", "Flown, range"),
-        *(
-            "Within the goal",
-            "By the best possible prediction",
-            "Range without the last leg and landing",
-        ),
+        *("Within the goal", "By the best possible prediction"),
+        "Range without the last leg and landing",
     )
     for autopilot in chosen_autopilots(options):
         ages_s = np.zeros((options.repeat, SENSORS))

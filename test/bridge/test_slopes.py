@@ -7,7 +7,7 @@ from aoi_planner.autopilots import Vehicle
 from aoi_planner.bridge.mission import build_mission
 from aoi_planner.review.logged_missions import mission_route
 from support.rig import Rig, make_plan
-from support.slopes import descent_after_a_turn, dip_m, flown_m
+from support.slopes import OVER_THE_RIDGE, descent_after_a_turn, dip_m, flown_m
 from support.terrain import ridge_m, write_model
 
 
@@ -34,10 +34,10 @@ def test_a_later_releases_mission_would_make_it_dive():
 
 
 def test_a_ridge_is_flown_in_passing_and_on_time(tmp_path):
-    rig, places = oldest(), {"a": (260, 0), "b": (270, 200), "c": (130, 260), "d": (0, 170)}
+    rig = oldest()
     model = write_model(tmp_path / "dem.tif", ridge_m)
     values = {"flight__altitude_m": 30, "flight__terrain_file": model, "radio__range_m": 60}
-    plan = make_plan(rig.bridge.telemetry.vehicle, places, **values)
+    plan = make_plan(rig.bridge.telemetry.vehicle, OVER_THE_RIDGE, **values)
     flown, _ = flown_m(rig, plan)
     assert plan.route[0].uses_ranges
     assert flown.average_age_s == pytest.approx(plan.average_age_s, rel=0.03)

@@ -18,11 +18,10 @@ from aoi_planner.settings import Configuration, Settings
 from support.airspace import box, drawn_m, heights_m, room_m, write_fence
 from support.processes import command
 from support.rig import Rig, make_plan
-from support.slopes import flown_m
+from support.slopes import OVER_THE_RIDGE, flown_m
 from support.terrain import ridge_m, write_model
 
 NEWEST = Vehicle("px4", version="1.18")
-OVER_THE_RIDGE = {"a": (260, 0), "b": (270, 200), "c": (130, 260), "d": (0, 170)}
 
 
 @pytest.fixture

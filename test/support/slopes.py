@@ -11,6 +11,7 @@ from aoi_planner.planning import Waypoint, plan_field, timed
 from aoi_planner.settings import Settings
 
 _CORNER_M, _HEIGHT_M, _RUN_M, _DROP_M = 120.0, 70.0, 150.0, 40.0
+OVER_THE_RIDGE = {"a": (260, 0), "b": (270, 200), "c": (130, 260), "d": (0, 170)}
 DESCENT_SETTINGS = {
     "flight.follow_ground": True,
     "flight.home_elevation_m": DEMO_HOME.elevation_m,
