@@ -46,7 +46,9 @@ class Release:
     # end while they are farther than that from its line, as after a sharp turn.
     slope_radius_m: float = 0.0
     turns_back: bool = True  # To a waypoint that it has missed. If not, it flies on for ever.
-    lands_sooner_s: float = 0.0  # Than the usual release, on average, in its own simulator.
+    # The next two are measured in its own simulator.
+    lands_sooner_s: float = 0.0  # Than the usual release, from touching the ground.
+    landing_wander_m: float = 0.0  # Sideways. It is 0 where that does not slow the descent.
 
     @property
     def name(self) -> str:

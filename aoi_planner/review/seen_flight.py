@@ -4,22 +4,21 @@ import cmath
 import math
 import statistics
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from aoi_planner.planning import FlightModel, Plan
+from aoi_planner.planning import Plan
 from aoi_planner.review.calibration import ObservedSortie, better_settings, is_ambiguous
 from aoi_planner.review.lean import SeenLean, seen_lean
 from aoi_planner.review.logged_sorties import LoggedSortie
 from aoi_planner.review.logged_visits import LoggedVisit
+from aoi_planner.review.seen_landing import seen_landing
 from aoi_planner.settings import FlightSettings
 
 _LIGHT_WIND_MPS = 1.5
 _OTHER_DRAG = 0.2
 _AT_THE_LIMIT = 0.9  # Of the thrust that the lean limit gives.
-_LANDING_SCATTER_S = 3.0
-_LONGEST_OFFSET_S = 20.0  # More than this was a pause or the pilot, not the airframe.
 
 
 @dataclass(frozen=True)
@@ -51,8 +50,8 @@ def seen_flight(plan: Plan, sorties: Sequence[LoggedSortie], has_legs: bool) -> 
         if isinstance(lean, str) and is_ambiguous(observed, flight, plan.vehicle, fitted):
             notes.append(_ambiguity(lean, flight))
         found |= fitted
-    found |= _landing(plan, plan.settings.updated(found).flight, sorties)
-    return SeenFlight(found, tuple(notes))
+    landing, doubts = seen_landing(plan.vehicle, plan.settings.updated(found).flight, sorties)
+    return SeenFlight(found | landing, (*notes, *doubts))
 
 
 def _stated(plan: Plan, sorties: Sequence[LoggedSortie]) -> dict[str, float]:
@@ -116,32 +115,6 @@ def _ambiguity(why: str, flight: FlightSettings) -> str:
     if not flight.wind_speed_mps:
         remedy = "Measure the wind, and give it as flight.wind_speed_mps and flight.wind_from_deg."
     return f"This log cannot tell the wind from the airframe's drag, as {why}. {remedy}"
-
-
-def _landing(
-    plan: Plan, flight: FlightSettings, sorties: Sequence[LoggedSortie]
-) -> dict[str, float]:
-    offsets_s = []
-    for sortie in sorties:
-        overhead_s, touchdown_s = sortie.track.return_s(), sortie.flight.landing.touchdown_s
-        if overhead_s is None or touchdown_s is None:
-            continue
-        # From the height that it really had, so that a wrong altitude is not taken for the landing.
-        heights_m = sortie.track.path.at(np.array([overhead_s - 1, touchdown_s]))[:, 2]
-        altitude_m = max(float(heights_m[0] - heights_m[1]), 1.0)
-        plain = replace(
-            flight,
-            altitude_m=altitude_m,
-            motion="multicopter",
-            landing_offset_s=0,
-            wind_speed_mps=0,
-        )
-        model = FlightModel(plain, plan.vehicle)
-        offsets_s.append(touchdown_s - overhead_s - model.approach_s - model.landing_s)
-    usual_s = [offset_s for offset_s in offsets_s if abs(offset_s) <= _LONGEST_OFFSET_S]
-    if not usual_s or abs(statistics.mean(usual_s) - flight.landing_offset_s) <= _LANDING_SCATTER_S:
-        return {}
-    return {"flight.landing_offset_s": round(statistics.mean(usual_s), 1)}
 
 
 def _observed(sortie: LoggedSortie, flight: FlightSettings) -> ObservedSortie:

@@ -3,8 +3,11 @@
 A leg is metres east, north and up, and the seconds from the end of one hold to the next's start.
 """
 
+from pathlib import Path
+
 import numpy as np
 import pytest
+import yaml
 
 from aoi_planner.autopilots.vehicle import Vehicle
 from aoi_planner.planning.leg_times import FlightModel
@@ -91,30 +94,28 @@ def test_the_model_gives_the_flown_times(name):
     assert predicted_s == pytest.approx(ground_s, abs=tolerance_s)
 
 
-# From above home to touchdown, by altitude, in SIH.
-LANDINGS_S = {
-    "1.14": {
-        15: [18.5, 20.0, 20.6, 21.2, 21.6, 21.6, 22.2, 22.2, 25.6, 26.2, 32.4],
-        20: [23.5, 24.0],
-        25: [25.7],
-        30: [29.1, 30.2, 31.2, 31.6, 32.2, 32.2, 32.8, 32.8, 33.0, 33.2, 33.6, 40.4],
-        50: [44.4, 45.6, 46.0, 47.6, 47.6, 49.0, 50.6, 52.2, 53.8, 55.6],
-    },
-    "1.18": {
-        15: [18.8, 19.2, 19.4, 20.4, 20.4, 20.4, 20.4, 20.4, 21.0, 22.8, 26.2],
-        20: [24.6, 25.6],
-        25: [29.7],
-        30: [28.4, 29.1, 29.6, 30.2, 30.2, 30.4, 30.6, 30.6, 31.4, 32.0, 32.1, 32.2],
-        50: [42.6, 42.6, 44.0, 44.0, 44.2, 45.8, 46.0, 46.0, 46.4, 46.8],
-    },
-}
+LANDINGS_S = yaml.safe_load(Path(__file__).with_name("px4_landings.yaml").read_text())
 
 
 @pytest.mark.parametrize("version", LANDINGS_S)
-def test_other_releases_of_px4_land_as_flown_on_average(version):
+def test_px4_lands_as_flown_on_average_and_from_every_height(version):
     motion = Vehicle("px4", version=version).motion()
-    errors_s = [
-        motion.landing_s(altitude_m) - np.array(flown_s)
+    errors_s = {
+        altitude_m: motion.landing_s(altitude_m) - np.array(flown_s)
         for altitude_m, flown_s in LANDINGS_S[version].items()
+    }
+    assert abs(np.concatenate(list(errors_s.values())).mean()) < 0.5
+    medians_s = {height: np.median(each) for height, each in errors_s.items() if len(each) >= 12}
+    assert medians_s == pytest.approx(dict.fromkeys(medians_s, 0), abs=1)
+
+
+@pytest.mark.parametrize("version", LANDINGS_S)
+def test_px4s_stated_scatter_holds_19_landings_in_20(version):
+    motion = Vehicle("px4", version=version).motion()
+    least_s, most_s = motion.landing_scatter_s
+    is_within = [
+        least_s <= flown_s - motion.landing_s(altitude_m) <= most_s
+        for altitude_m, landings_s in LANDINGS_S[version].items()
+        for flown_s in landings_s
     ]
-    assert abs(np.concatenate(errors_s).mean()) < 0.5
+    assert np.mean(is_within) >= 0.95

@@ -3,37 +3,17 @@ import math
 import pytest
 
 from aoi_planner.errors import InputError
-from aoi_planner.field.sensors import Field, LocalPoint, Sensor
 from aoi_planner.mavlink.tlog import FlightLog, read_log
 from aoi_planner.planning.flown import UNCONFIRMED
 from aoi_planner.report.table import flown_table
 from aoi_planner.review.comparison import review_log
 from aoi_planner.review.settings_file import write_settings
 from aoi_planner.settings import Settings, load_settings
+from support.logs import field_of, logged_flight
 from support.processes import command
-from support.rig import Rig, make_plan
+from support.rig import make_plan
 
 SQUARE = {"a": (200, 0), "b": (200, 200), "c": (-100, 200), "d": (-100, -50)}
-
-
-def field_of(places):
-    return Field(tuple(Sensor(name, LocalPoint(*place)) for name, place in places.items()))
-
-
-def logged_flight(folder, plan, wind_mps=(0, 0), keep=lambda message: True, **parameters):
-    rig, log = Rig(plan.vehicle.autopilot, parameters=parameters), FlightLog(folder)
-    rig.vehicle.wind_mps = wind_mps
-    log.open()
-
-    def record(message):
-        if keep(message):
-            log.record(message, rig.now_s)
-
-    rig.downlink.drops = record
-    rig.take_off(plan)
-    flown = rig.land().flown
-    log.close()
-    return log.path, flown
 
 
 def ages_s(flown):
@@ -75,10 +55,12 @@ def test_suggested_settings_predict_a_windy_flight_better(tmp_path):
 
 @pytest.fixture(scope="module")
 def sleek_flight(tmp_path_factory):
-    """A PX4 with 40% of the usual drag and a quick land detector, in 6 m/s from the west."""
+    """A PX4 with 40% of the usual drag and a steady, quick landing, in 6 m/s from the west."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("aoi_planner.sim.px4.motion._SETTLING_S", 0.0)
-        plan = make_plan("px4", SQUARE, flight__wind_speed_mps=6, flight__wind_from_deg=270)
+        patch.setattr("aoi_planner.sim.px4.motion._WANDER_M", 0.0)
+        wind = {"flight__wind_speed_mps": 6, "flight__wind_from_deg": 270}
+        plan = make_plan("px4", SQUARE, flight__altitude_m=50, **wind)
         folder = tmp_path_factory.mktemp("sleek")
         return plan, *logged_flight(folder, plan, wind_mps=(6, 0), SIH_KDV=0.4)
 
@@ -91,7 +73,7 @@ def test_the_lean_gives_the_airframe_and_a_measured_wind_is_kept(sleek_flight):
     assert not [key for key in better if "wind" in key]
     assert better["flight.drag_per_s"] == pytest.approx(0.4, abs=0.02)
     assert 14 < better["flight.max_airspeed_mps"] < 20  # Its true 24.5 m/s was not seen.
-    assert better["flight.landing_offset_s"] < -3
+    assert better["flight.landing_offset_s"] < -5
 
     second = review_log(path, field_of(SQUARE), plan.settings.updated(better), None)
     assert second.plan.average_age_s == pytest.approx(flown.average_age_s, rel=0.03)

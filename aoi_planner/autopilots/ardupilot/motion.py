@@ -25,6 +25,7 @@ class ArduPilotMotion:
     """Each leg is one straight S-curve from rest to rest, and the hold starts when it ends."""
 
     speed_limit_mps = math.inf  # A mission's speed item overrides WPNAV_SPEED.
+    landing_scatter_s = (-1.5, 1.5)
 
     def __init__(
         self,

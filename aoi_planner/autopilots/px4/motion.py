@@ -17,7 +17,9 @@ ACCEPTANCE_RADIUS_M = HOVER_RADIUS_M
 _ROTOR_DRAG_PER_S = 1.0
 _SETTING_OFF_S = 0.3  # A leg starts with some of the last one's overshoot left.
 _LIFT_OFF_S = 2.0
-_THRUST_DECAY_S = 5.0  # From touching the ground until the land detector sees idle thrust.
+_THRUST_DECAY_S = 2.6  # From touching the ground until the land detector sees idle thrust.
+_OVERSHOOT_S = 15.0  # A landing starts ahead of its target, and for this long nothing slows it.
+_LEAST_PACE = 0.25  # The wander is not always there, so no limit on it stops the descent.
 
 _LEAST_M = 1e-6
 
@@ -26,6 +28,7 @@ class Px4Motion:
     """The hold starts on entering the acceptance radius, while the vehicle is still braking."""
 
     cut_m = 3.0  # What `passing_radius_m` is chosen for.
+    landing_scatter_s = (-4.5, 12.0)  # SIH's land detector is now and then very late.
 
     def __init__(
         self,
@@ -97,8 +100,11 @@ class Px4Motion:
         speeds_mps = np.interp(heights_m, (slow_m, fast_m), speeds)
         speeds_mps[heights_m < parameter("MPC_LAND_ALT3")] = parameter("MPC_LAND_CRWL")
         descent_s = altitude_m * float(np.mean(1 / np.minimum(speeds_mps, self._down.speed_mps)))
+        # The target's clock slows with the level error, and so does its descent.
+        pace = max(1 - self._release.landing_wander_m / parameter("MPC_XY_ERR_MAX"), _LEAST_PACE)
+        slowed_s = max(descent_s - _OVERSHOOT_S, 0.0) * (1 / pace - 1)
         decay_s = _THRUST_DECAY_S - self._release.lands_sooner_s
-        return descent_s + decay_s + parameter("LNDMC_TRIG_TIME")
+        return descent_s + slowed_s + decay_s + parameter("LNDMC_TRIG_TIME")
 
 
 def _vertical_s(guidance: Guidance, height_m: Floats) -> Floats:

@@ -5,6 +5,7 @@ from aoi_planner.autopilots.release import Release, Releases
 
 _RETURN = 3  # Of COM_WIND_MAX_ACT.
 _AT_ONCE_DEG_S2 = 1000.0
+_WANDER_M = 0.33
 
 RELEASES = Releases(
     known=(
@@ -15,6 +16,8 @@ RELEASES = Releases(
             known_by_lack_of="COM_WIND_MAX_ACT",
             brakes_for_slopes=True,
             slope_radius_m=WIDEST_RADIUS_M,
+            lands_sooner_s=1.2,
+            landing_wander_m=0.4,
         ),
         Release(
             (1, 15),
@@ -22,9 +25,10 @@ RELEASES = Releases(
             shifts_home=True,
             brakes_for_slopes=True,
             slope_radius_m=WIDEST_RADIUS_M,
+            landing_wander_m=_WANDER_M,
         ),
-        Release((1, 16), resume_keeps_speed=True, shifts_home=True),
-        Release((1, 17), resume_keeps_speed=True, shifts_home=True),
+        Release((1, 16), resume_keeps_speed=True, shifts_home=True, landing_wander_m=_WANDER_M),
+        Release((1, 17), resume_keeps_speed=True, shifts_home=True, landing_wander_m=_WANDER_M),
         Release(
             (1, 18),
             resume_keeps_speed=True,
@@ -34,7 +38,6 @@ RELEASES = Releases(
             landing_hold_s=0.125,  # Exact as a float32, so that a log gives it back.
             flies_slopes=False,
             turns_back=False,
-            lands_sooner_s=1.7,
         ),
     ),
     usual=(1, 16),
