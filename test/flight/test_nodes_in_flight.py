@@ -76,7 +76,7 @@ def test_pause_resume_return_home_and_picking_up(boot, ros, long_legs):
     assert held[-1].height_m == pytest.approx(12, abs=1.5)
 
     assert ros.call("resume").success
-    # Long enough to even out SIH's wander, which slows PX4 by a tenth for seconds at a time.
+    # Against SIH's drag, PX4 is still a tenth below its speed 10 s after setting off.
     speeds_mps = [sample.speed_mps for sample in station.watch(28)]
     print(f"After the resume: {max(speeds_mps):.2f} m/s at most")
     assert statistics.median(speeds_mps[-200:]) == pytest.approx(3, abs=0.3)
