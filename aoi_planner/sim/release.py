@@ -23,3 +23,4 @@ class Release:
     brakes_for_slopes: bool = False  # To rest at a waypoint, if a leg on either side slopes.
     regains_level: bool = False  # Off its track, it makes for the height of the leg's end.
     regains_track: bool = True  # Otherwise it follows the line on, past a missed waypoint.
+    landing_wander_m: float = 0.33  # Sideways, as far as it slows PX4's descent.

@@ -3,15 +3,13 @@
 A leg is metres east, north and up, and the seconds from the end of one hold to the next's start.
 """
 
-from pathlib import Path
-
 import numpy as np
 import pytest
-import yaml
 
 from aoi_planner.autopilots.vehicle import Vehicle
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.settings.schema import FlightSettings
+from support.landings import PX4_LANDINGS_S
 
 # Wider on PX4, whose simulated sensors are noisy and whose legs scatter accordingly.
 TOLERANCE_S = {"ardupilot": 1.5, "px4": 2.5}
@@ -94,28 +92,25 @@ def test_the_model_gives_the_flown_times(name):
     assert predicted_s == pytest.approx(ground_s, abs=tolerance_s)
 
 
-LANDINGS_S = yaml.safe_load(Path(__file__).with_name("px4_landings.yaml").read_text())
-
-
-@pytest.mark.parametrize("version", LANDINGS_S)
+@pytest.mark.parametrize("version", PX4_LANDINGS_S)
 def test_px4_lands_as_flown_on_average_and_from_every_height(version):
     motion = Vehicle("px4", version=version).motion()
     errors_s = {
         altitude_m: motion.landing_s(altitude_m) - np.array(flown_s)
-        for altitude_m, flown_s in LANDINGS_S[version].items()
+        for altitude_m, flown_s in PX4_LANDINGS_S[version].items()
     }
     assert abs(np.concatenate(list(errors_s.values())).mean()) < 0.5
     medians_s = {height: np.median(each) for height, each in errors_s.items() if len(each) >= 12}
     assert medians_s == pytest.approx(dict.fromkeys(medians_s, 0), abs=1)
 
 
-@pytest.mark.parametrize("version", LANDINGS_S)
+@pytest.mark.parametrize("version", PX4_LANDINGS_S)
 def test_px4s_stated_scatter_holds_19_landings_in_20(version):
     motion = Vehicle("px4", version=version).motion()
     least_s, most_s = motion.landing_scatter_s
     is_within = [
         least_s <= flown_s - motion.landing_s(altitude_m) <= most_s
-        for altitude_m, landings_s in LANDINGS_S[version].items()
+        for altitude_m, landings_s in PX4_LANDINGS_S[version].items()
         for flown_s in landings_s
     ]
     assert np.mean(is_within) >= 0.95

@@ -58,7 +58,7 @@ def sleek_flight(tmp_path_factory):
     """A PX4 with 40% of the usual drag and a steady, quick landing, in 6 m/s from the west."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("aoi_planner.sim.px4.motion._SETTLING_S", 0.0)
-        patch.setattr("aoi_planner.sim.px4.motion._WANDER_M", 0.0)
+        patch.setattr("aoi_planner.sim.px4.motion._OVERSHOOT_S", math.inf)
         wind = {"flight__wind_speed_mps": 6, "flight__wind_from_deg": 270}
         plan = make_plan("px4", SQUARE, flight__altitude_m=50, **wind)
         folder = tmp_path_factory.mktemp("sleek")

@@ -9,7 +9,8 @@ from aoi_planner.sim.px4.course import ALIGNED_COSINE, LOOK_AHEAD_M, Course, app
 from aoi_planner.sim.px4.smoothing import smoothed
 
 # Measured on PX4's SIH quadcopter: from touching the ground until the thrust has died down.
-_SETTLING_S = 3.0
+_SETTLING_S = 2.3
+_OVERSHOOT_S = 15.0  # Of a landing: only after this does its wander count as lagging behind.
 # Its position estimate wanders, and half of the time that counts as lagging behind.
 _WANDER_M = 0.3
 # Fitted to flights through corners, where its wandering height slows the turns as well.
@@ -118,9 +119,12 @@ class Px4Motion:
         if self._firmware.is_landed:
             return
         self._firmware.landed_state = mavlink.MAV_LANDED_STATE_LANDING
+        landing_s = 0.0
         while airframe.height_m > 0:
             velocity_mps = 0j if point_m is None else self._velocity_mps(point_m)[0]
-            self._steer(velocity_mps, -self._landing_mps())
+            behind_m = self._release.landing_wander_m if landing_s > _OVERSHOOT_S else 0.0
+            self._steer(velocity_mps, -self._landing_mps(), self._slowed_s(behind_m))
+            landing_s += STEP_S
             yield
         airframe.touch_down()
         yield from lasting(_SETTLING_S + self._parameters["LNDMC_TRIG_TIME"])
@@ -176,14 +180,17 @@ class Px4Motion:
         setpoint = self._airframe.across
         lag_m = setpoint.position_m - self._airframe.position_m
         behind_m = math.copysign(abs(lag_m), dot(lag_m, setpoint.velocity_mps))
-        behind_m = (behind_m + math.hypot(behind_m, wander_m)) / 2
+        return self._slowed_s((behind_m + math.hypot(behind_m, wander_m)) / 2)
+
+    def _slowed_s(self, behind_m: float) -> float:
         return STEP_S * max(0.05, 1 - behind_m / self._parameters["MPC_XY_ERR_MAX"])
 
-    def _steer(self, velocity_mps: complex, climb_mps: float) -> None:
+    def _steer(self, velocity_mps: complex, climb_mps: float, climb_s: float | None = None) -> None:
+        """`climb_s` is the step for the height, if that is not the level one."""
         parameters, airframe, step_s = self._parameters, self._airframe, self._step_s(_WANDER_M)
         setpoint, jerk_mps3 = airframe.across, parameters["MPC_JERK_AUTO"]
         # The limits hold for north and east separately, so a diagonal gets more.
         change = unit(velocity_mps - setpoint.velocity_mps) or 1 + 0j
         bonus = 1 / max(abs(change.real), abs(change.imag))
         setpoint.steer(velocity_mps, parameters["MPC_ACC_HOR"] * bonus, jerk_mps3 * bonus, step_s)
-        airframe.up.steer(climb_mps, self._accel_z_mps2(climb_mps), jerk_mps3, step_s)
+        airframe.up.steer(climb_mps, self._accel_z_mps2(climb_mps), jerk_mps3, climb_s or step_s)

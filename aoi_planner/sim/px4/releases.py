@@ -14,6 +14,7 @@ RELEASES = {
         px4_rewinds_on_disarm=True,
         brakes_for_slopes=True,
         regains_level=True,
+        landing_wander_m=0.4,
     ),
     "1.18": Release(
         0x011200FF,
@@ -22,5 +23,6 @@ RELEASES = {
         refuses_unused_params=True,
         climbs_apart=True,
         regains_track=False,
+        landing_wander_m=0.0,
     ),
 }
