@@ -15,6 +15,9 @@ import pytest
 FILES = Path(__file__).with_name("files")
 # Relative, as the field's name goes into the plan. The `folder` fixture holds both.
 FIELD = ("field.yaml", "--config", "settings.yaml")
+# Release 1 predicted PX4's landing from this field's 15 m too long. With that error put back,
+# every time is as it was.
+OLD_LANDING = {"flight.landing_offset_s": 1.9772}
 AUTOPILOTS = ("px4", "ardupilot")
 
 

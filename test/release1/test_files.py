@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from aoi_planner import GeoPoint, Sensor, read_field
-from release1.pinned import FIELD, FILES, assert_holds, stored, without
+from release1.pinned import FIELD, FILES, OLD_LANDING, assert_holds, stored, without
 
 SENSORS = (
     Sensor("007", GeoPoint(47.3979, 8.5515, 495), data_bytes=2e6),
@@ -48,7 +48,9 @@ def test_a_map_export_opens_as_a_field(name):
 
 def test_plan_writes_the_same_files(run, folder):
     names = ("plan.json", "route.geojson", "route.kml", "route.plan", "route.html")
-    printed = run("plan", *FIELD, "--json", *(f"--output={name}" for name in names)).document()
+    flags = [f"--set={key}={value}" for key, value in OLD_LANDING.items()]
+    flags += [f"--output={name}" for name in names]
+    printed = run("plan", *FIELD, "--json", *flags).document()
     assert_holds(printed, without(stored("plan.json"), "solve_time_s"))
     assert printed["solve_time_s"] >= 0
     assert json.loads((folder / "plan.json").read_text()) == printed

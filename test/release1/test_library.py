@@ -31,7 +31,7 @@ from aoi_planner.solvers import (
     solve,
     warm_up,
 )
-from release1.pinned import FILES, assert_holds, stored
+from release1.pinned import FILES, OLD_LANDING, assert_holds, stored
 
 HOME = GeoPoint(47.397742, 8.545594, 488.0)
 ETA = [[0, 0, 0], [4, 0, 1], [9, 2, 0]]
@@ -151,7 +151,7 @@ def test_a_changed_plan_reads_as_changed():
 
 
 def test_a_field_file_gives_the_same_plan(compiled_solvers):
-    settings = load_settings(FILES / "settings.yaml")
+    settings = load_settings(FILES / "settings.yaml", overrides=OLD_LANDING)
     plan = plan_field(read_field(FILES / "field.yaml", settings), settings)
     pinned = stored("plan.json")
     assert isinstance(plan, Plan)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from release1.pinned import AUTOPILOTS, assert_holds, stored, without
+from release1.pinned import AUTOPILOTS, OLD_LANDING, assert_holds, stored, without
 from support.processes import ROOT, wait_for
 from support.sitl import running_vehicle
 
@@ -116,7 +116,7 @@ def test_a_mission_message_gives_the_same_items(ros, tmp_path, autopilot):
 
 def test_the_planner_fills_the_same_mission(ros, folder):
     with running_vehicle("sim-px4", folder) as vehicle:
-        ros.start_pipeline("field.yaml", vehicle.url, {"config": "settings.yaml"})
+        ros.start_pipeline("field.yaml", vehicle.url, {"config": "settings.yaml", **OLD_LANDING})
         mission = ros.latest("mission", lambda mission: mission.vehicle.parameters)
     assert_holds(as_dict(mission), without(stored("mission-px4.json"), "solve_time_s"))
     assert mission.header.frame_id == "map"
