@@ -29,7 +29,7 @@ class Motion(Protocol):
     airframe: Airframe
     speed_limit_mps: float
     cut_m: float  # About how far inside a waypoint that is passed the track may run.
-    landing_scatter_s: tuple[float, float]  # The least and most that chance adds to one landing.
+    landing_scatter_s: tuple[float, float]  # What chance adds to a landing, 19 times in 20.
 
     def track(self, course: Course) -> Track:
         """Return the flight from the end of `take_off_s` to the start of `landing_s`."""

@@ -61,12 +61,12 @@ def ordered(
         )
     warnings += long_flight_warnings(best)
     is_proven = solution.optimal and solution is search.exact
-    bound_s = solution.lower_bound if is_proven else best_bound_s(best, search.bounds_s)
+    bounds_s = [(len(best.sorties), solution.lower_bound)] if is_proven else search.bounds_s
     return replace(
         best,
         solver=solution.solver,
         optimal=is_proven,
-        lower_bound_s=min(bound_s, best.value_s),  # The solver sums, and so rounds, differently.
+        lower_bound_s=best_bound_s(best, bounds_s),
         solve_time_s=time.perf_counter() - began_s if matrix.ways else solution.solve_time_s,
         warnings=tuple(dict.fromkeys(warnings)),
     )

@@ -9,7 +9,7 @@ import pytest
 from aoi_planner.autopilots.vehicle import Vehicle
 from aoi_planner.planning.leg_times import FlightModel
 from aoi_planner.settings.schema import FlightSettings
-from support.landings import PX4_LANDINGS_S
+from support.landings import OFTEN_FLOWN, PX4_LANDINGS_S
 
 # Wider on PX4, whose simulated sensors are noisy and whose legs scatter accordingly.
 TOLERANCE_S = {"ardupilot": 1.5, "px4": 2.5}
@@ -93,14 +93,14 @@ def test_the_model_gives_the_flown_times(name):
 
 
 @pytest.mark.parametrize("version", PX4_LANDINGS_S)
-def test_px4_lands_as_flown_on_average_and_from_every_height(version):
+def test_px4_lands_as_flown_on_average_and_from_each_height_often_flown(version):
     motion = Vehicle("px4", version=version).motion()
     errors_s = {
         altitude_m: motion.landing_s(altitude_m) - np.array(flown_s)
         for altitude_m, flown_s in PX4_LANDINGS_S[version].items()
     }
     assert abs(np.concatenate(list(errors_s.values())).mean()) < 0.5
-    medians_s = {height: np.median(each) for height, each in errors_s.items() if len(each) >= 12}
+    medians_s = {m: np.median(each) for m, each in errors_s.items() if (version, m) in OFTEN_FLOWN}
     assert medians_s == pytest.approx(dict.fromkeys(medians_s, 0), abs=1)
 
 

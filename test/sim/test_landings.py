@@ -4,15 +4,8 @@ import numpy as np
 import pytest
 
 from aoi_planner.mavlink import mavlink
-from support.landings import PX4_LANDINGS_S
+from support.landings import OFTEN_FLOWN, PX4_LANDINGS_S
 from support.rig import Rig, make_plan
-
-OFTEN_FLOWN = [
-    (release, altitude_m)
-    for release, by_height in PX4_LANDINGS_S.items()
-    for altitude_m, landings_s in by_height.items()
-    if len(landings_s) >= 12
-]
 
 
 @pytest.mark.parametrize(("release", "altitude_m"), OFTEN_FLOWN)
